@@ -1,0 +1,62 @@
+//! A sequence Norm(1 + γwᵏ) and its terms.
+
+use rug::Integer;
+
+use super::{Element, Order};
+
+/// The sequence Norm(1 + γwᵏ) with γ = a + bw.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    /// The order that w generates.
+    pub order: Order,
+    /// The rational coordinate of γ.
+    pub a: i64,
+    /// The coefficient of w in γ.
+    pub b: i64,
+}
+
+/// One term of a [`Sequence`].
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Term {
+    /// The sequence.
+    pub sequence: Sequence,
+    /// The index.
+    pub k: u32,
+    /// π = 1 + γwᵏ.
+    pub pi: Element,
+    /// N = Norm(π).
+    pub n: Integer,
+}
+
+impl Sequence {
+    /// The multiplier γ.
+    pub fn gamma(self) -> Element {
+        Element::new(self.a, self.b)
+    }
+
+    /// The term with index k.
+    pub fn term(self, k: u32) -> Term {
+        let mut pi = self.order.mul(&self.gamma(), &self.order.power_of_w(k));
+        pi.u += 1;
+        let n = self.order.norm_of(&pi);
+        Term {
+            sequence: self,
+            k,
+            pi,
+            n,
+        }
+    }
+}
+
+impl Term {
+    /// The image −u/v of w under the isomorphism Z\[w\]/(π) → Z/N, where π = u + vw.
+    ///
+    /// `None` if v is not a unit modulo N. The two rings then differ, and N is not prime.
+    pub fn image_of_w(&self) -> Option<Integer> {
+        if self.n < 2 {
+            return None;
+        }
+        let inverse = self.pi.v.clone().invert(&self.n).ok()?;
+        Some((-inverse * &self.pi.u).modulo(&self.n))
+    }
+}

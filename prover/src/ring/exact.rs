@@ -1,0 +1,148 @@
+//! Z/N on GMP: the oracle for the fast ring, and the ring of small or shapeless numbers.
+
+use std::ops::Range;
+
+use rug::Integer;
+
+use super::{Reg, Ring};
+
+/// Z/N in exact integers.
+pub struct ExactRing {
+    modulus: Modulus,
+    registers: Vec<Integer>,
+}
+
+struct Modulus {
+    n: Integer,
+    /// (h, e) with N = h·2ᵉ − 1, where shifts reduce faster than a division by N.
+    riesel: Option<(Integer, u32)>,
+}
+
+/// Below this many trailing one bits, a division by N is as fast as shifts.
+const LEAST_SHIFT: u32 = 512;
+
+impl Modulus {
+    fn new(n: &Integer) -> Self {
+        let e = n.find_zero(0).unwrap_or(0);
+        let shaped = e >= LEAST_SHIFT && e >= n.significant_bits() / 2;
+        Self {
+            n: n.clone(),
+            riesel: shaped.then(|| (Integer::from(n + 1) >> e, e)),
+        }
+    }
+
+    fn reduce(&self, mut x: Integer) -> Integer {
+        if let Some((h, e)) = &self.riesel {
+            // x = (q·h + s)·2ᵉ + low, and h·2ᵉ ≡ 1.
+            let (q, s) = Integer::from(&x >> *e).div_rem(h.clone());
+            x.keep_bits_mut(*e);
+            x += q + (s << *e);
+        }
+        x.modulo(&self.n)
+    }
+
+    fn mul(&self, x: &Integer, y: &Integer) -> Integer {
+        self.reduce(Integer::from(x * y))
+    }
+}
+
+impl ExactRing {
+    /// The ring Z/n, for n ≥ 1.
+    pub fn new(n: &Integer) -> Self {
+        Self {
+            modulus: Modulus::new(n),
+            registers: Vec::new(),
+        }
+    }
+
+    fn read(&self, r: Reg) -> &Integer {
+        static ZERO: Integer = Integer::ZERO;
+        self.registers.get(r.0).unwrap_or(&ZERO)
+    }
+
+    fn write(&mut self, r: Reg, value: Integer) {
+        if self.registers.len() <= r.0 {
+            self.registers.resize(r.0 + 1, Integer::ZERO);
+        }
+        self.registers[r.0] = value;
+    }
+}
+
+impl Ring for ExactRing {
+    fn modulus(&self) -> &Integer {
+        &self.modulus.n
+    }
+
+    fn is_exact(&self) -> bool {
+        true
+    }
+
+    fn describe(&self) -> String {
+        "GMP".into()
+    }
+
+    fn set(&mut self, r: Reg, value: &Integer) {
+        self.write(r, value.clone().modulo(&self.modulus.n));
+    }
+
+    fn get(&self, r: Reg) -> Integer {
+        self.read(r).clone()
+    }
+
+    fn copy(&mut self, r: Reg, s: Reg) {
+        self.write(r, self.get(s));
+    }
+
+    fn add(&mut self, r: Reg, s: Reg) {
+        self.set(r, &(self.get(r) + self.read(s)));
+    }
+
+    fn sub(&mut self, r: Reg, s: Reg) {
+        self.set(r, &(self.get(r) - self.read(s)));
+    }
+
+    fn mul(&mut self, r: Reg, s: Reg) {
+        self.write(r, self.modulus.mul(self.read(r), self.read(s)));
+    }
+
+    fn power(&mut self, r: Reg, base: u32, exponent: &Integer, bits: Range<u32>) {
+        let mut x = self.get(r);
+        for bit in bits.rev() {
+            x.square_mut();
+            if exponent.get_bit(bit) {
+                x *= base;
+            }
+            x = self.modulus.reduce(x);
+        }
+        self.write(r, x);
+    }
+
+    fn isogenies(&mut self, x: Reg, z: Reg, factors: &[Reg], count: u32) {
+        let m = &self.modulus;
+        let (mut px, mut pz) = (self.get(x), self.get(z));
+        for &c in factors.iter().cycle().take(count as usize) {
+            let product = m.mul(&px, &pz);
+            px = m.reduce((px - pz).square());
+            pz = m.mul(&product, self.read(c));
+        }
+        self.write(x, px);
+        self.write(z, pz);
+    }
+
+    fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32) {
+        let m = &self.modulus;
+        // The formulas are scaled by 4, so that a small A stays a small factor.
+        let four_c = m.reduce(self.get(c) << 2);
+        let (mut px, mut pz) = (self.get(x), self.get(z));
+        for _ in 0..count {
+            let sum = m.reduce(Integer::from(&px + &pz).square());
+            let difference = m.reduce((px - pz).square());
+            let cross = Integer::from(&sum - &difference); // 4XZ
+            let difference = difference << 2;
+            px = m.mul(&sum, &difference);
+            pz = m.mul(&cross, &(m.mul(&four_c, &cross) + difference));
+        }
+        self.write(x, px);
+        self.write(z, pz);
+    }
+}

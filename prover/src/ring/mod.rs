@@ -1,0 +1,65 @@
+//! Arithmetic modulo N behind a small register interface.
+
+mod exact;
+
+use std::ops::Range;
+
+use rug::Integer;
+
+pub use exact::ExactRing;
+
+/// The name of a register. Registers come into being when first written, and read as zero before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reg(pub usize);
+
+/// Z/N as a register machine.
+///
+/// No operation fails: a ring that loses precision repeats the operation by safer means.
+/// `set` and `get` may cost hundreds of products, and each other call a few copies, so long
+/// computations go through the calls that take a count.
+pub trait Ring {
+    /// The modulus N.
+    fn modulus(&self) -> &Integer;
+
+    /// Whether every result comes from integer arithmetic alone.
+    fn is_exact(&self) -> bool;
+
+    /// A few words on how products are computed at present, for diagnostics.
+    fn describe(&self) -> String;
+
+    /// r ← value, which may be any integer.
+    fn set(&mut self, r: Reg, value: &Integer);
+
+    /// The value of r, in 0..N.
+    fn get(&self, r: Reg) -> Integer;
+
+    /// r ← s.
+    fn copy(&mut self, r: Reg, s: Reg);
+
+    /// r ← r + s.
+    fn add(&mut self, r: Reg, s: Reg);
+
+    /// r ← r − s.
+    fn sub(&mut self, r: Reg, s: Reg);
+
+    /// r ← r·s, where s may be r.
+    fn mul(&mut self, r: Reg, s: Reg);
+
+    /// For each of the given bits of `exponent`, highest first: r ← r²·base^bit.
+    fn power(&mut self, r: Reg, base: u32, exponent: &Integer, bits: Range<u32>);
+
+    /// Squares r `count` times.
+    fn square(&mut self, r: Reg, count: u32) {
+        self.power(r, 1, &Integer::ZERO, 0..count);
+    }
+
+    /// Applies `count` 2-isogenies (X : Z) ← ((X − Z)² : c·X·Z), with c cycling through `factors`.
+    ///
+    /// A ring may scale X and Z by a common unit, so only their ratio is defined.
+    fn isogenies(&mut self, x: Reg, z: Reg, factors: &[Reg], count: u32);
+
+    /// Doubles (X : Z) `count` times on the Montgomery curve with (A + 2)/4 in register c.
+    ///
+    /// A ring may scale X and Z by a common unit, so only their ratio is defined.
+    fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32);
+}
