@@ -1,12 +1,39 @@
 //! Arithmetic modulo N behind a small register interface.
 
 mod exact;
+mod kernel;
 
 use std::ops::Range;
 
 use rug::Integer;
 
+use crate::cm::Term;
+
 pub use exact::ExactRing;
+pub use kernel::{Kernel, KernelError};
+
+/// How a ring may use the machine. No option changes a result.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RingOptions {
+    /// The most threads to put on one product.
+    pub threads: usize,
+    /// The instruction set, or `None` for the best that the processor has.
+    pub kernel: Option<Kernel>,
+}
+
+impl Default for RingOptions {
+    fn default() -> Self {
+        Self {
+            threads: 1,
+            kernel: None,
+        }
+    }
+}
+
+/// The fastest ring modulo the term's N.
+pub fn ring_for(term: &Term, _options: &RingOptions) -> Box<dyn Ring> {
+    Box::new(ExactRing::new(&term.n))
+}
 
 /// The name of a register. Registers come into being when first written, and read as zero before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
