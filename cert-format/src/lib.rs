@@ -1,1 +1,35 @@
-//! Pomcert certificates.
+//! Pomcert primality certificates: their types, their one encoding, and their limits.
+//!
+//! This crate does no big arithmetic and judges no proof. That a file decodes says only that it is
+//! well formed; the `pomverify` crate decides whether it proves anything. `SPEC.md` defines the
+//! format.
+//!
+//! ```
+//! use pomcert_format::{Certificate, Nat, Pomerance, Proof};
+//!
+//! let proof = Pomerance { a: Nat::from(0), x: Nat::from(9), r: 5, waypoints: vec![] };
+//! let mut certificate = Certificate::new(Nat::from(127), Proof::Pomerance(proof));
+//! certificate.formula = Some("2^7-1".into());
+//!
+//! let mut bytes = certificate.encode()?;
+//! assert_eq!(Certificate::decode(&bytes)?, certificate);
+//!
+//! bytes[30] ^= 1;
+//! assert!(Certificate::decode(&bytes).is_err());
+//! # Ok::<(), pomcert_format::Error>(())
+//! ```
+#![forbid(unsafe_code)]
+
+mod body;
+mod cbor;
+mod certificate;
+mod damage;
+mod envelope;
+mod error;
+pub mod formula;
+pub mod limits;
+mod nat;
+
+pub use certificate::{Berrizbeitia, Certificate, Kummer, Periods, Pomerance, Proof};
+pub use error::Error;
+pub use nat::Nat;

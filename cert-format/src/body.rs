@@ -1,0 +1,201 @@
+//! The keys of the body, for each kind of proof.
+
+use std::collections::BTreeMap;
+
+use crate::cbor::Value;
+use crate::{Berrizbeitia, Certificate, Error, Kummer, Nat, Periods, Pomerance, Proof, formula};
+
+pub fn to_value(certificate: &Certificate) -> Value {
+    let nat = |n: &Nat| Value::Bytes(n.0.clone());
+    let nats = |list: &[Nat]| Value::Array(list.iter().map(nat).collect());
+    let text = |text: &str| Value::Text(text.into());
+    let Certificate {
+        n,
+        proof,
+        formula,
+        notes,
+    } = certificate;
+    let mut fields = vec![("kind", text(proof.kind())), ("n", nat(n))];
+    fields.extend(formula.iter().map(|formula| ("formula", text(formula))));
+    if !notes.is_empty() {
+        let entries = notes.iter().map(|(key, value)| (key.clone(), text(value)));
+        fields.push(("notes", Value::Map(entries.collect())));
+    }
+    match proof {
+        Proof::Pomerance(p) => {
+            fields.extend([("a", nat(&p.a)), ("x", nat(&p.x)), ("r", Value::Uint(p.r))]);
+            if !p.waypoints.is_empty() {
+                fields.push(("waypoints", nats(&p.waypoints)));
+            }
+        }
+        Proof::Kummer(p) => {
+            fields.extend([("s", nat(&p.s)), ("h", nat(&p.h))]);
+            fields.extend([("v", nats(&p.v)), ("r", Value::Uint(p.r))]);
+        }
+        Proof::Periods(p) => {
+            fields.extend([
+                ("criterion", Value::Uint(p.criterion)),
+                ("d", Value::Uint(p.d)),
+            ]);
+            fields.extend([("a4", nat(&p.a4)), ("a6", nat(&p.a6))]);
+            fields.extend([("t", nats(&p.t)), ("a", nats(&p.a)), ("m", nats(&p.m))]);
+        }
+        Proof::Berrizbeitia(p) => {
+            fields.extend([("d", Value::Uint(p.d)), ("alpha", nat(&p.alpha))])
+        }
+        Proof::Trivial => {}
+    }
+    Value::Map(
+        fields
+            .into_iter()
+            .map(|(key, value)| (key.into(), value))
+            .collect(),
+    )
+}
+
+pub fn from_value(body: Value) -> Result<Certificate, Error> {
+    let Value::Map(entries) = body else {
+        return Err(field("kind", "is missing"));
+    };
+    let mut fields = Fields(entries.into_iter().collect());
+    let proof = proof(&mut fields)?;
+    let certificate = Certificate {
+        n: fields.required("n", nat)?,
+        proof,
+        formula: fields.optional("formula", text)?,
+        notes: fields.optional("notes", notes)?.unwrap_or_default(),
+    };
+    if let Some(key) = fields.0.keys().next() {
+        return Err(field(key, "is unknown"));
+    }
+    if let Some(text) = &certificate.formula {
+        formula::parse(text).map_err(Error::Formula)?;
+    }
+    Ok(certificate)
+}
+
+fn proof(fields: &mut Fields) -> Result<Proof, Error> {
+    Ok(match fields.required("kind", text)?.as_str() {
+        "pomerance" => Proof::Pomerance(pomerance(fields)?),
+        "kummer" => Proof::Kummer(Kummer {
+            s: fields.required("s", nat)?,
+            h: fields.required("h", nat)?,
+            v: fields.required("v", point)?,
+            r: fields.required("r", uint)?,
+        }),
+        "periods" => Proof::Periods(Periods {
+            criterion: fields.required("criterion", criterion)?,
+            d: fields.required("d", uint)?,
+            a4: fields.required("a4", nat)?,
+            a6: fields.required("a6", nat)?,
+            t: fields.required("t", point)?,
+            a: fields.required("a", point)?,
+            m: fields.required("m", point)?,
+        }),
+        "berrizbeitia" => Proof::Berrizbeitia(Berrizbeitia {
+            d: fields.required("d", uint)?,
+            alpha: fields.required("alpha", nat)?,
+        }),
+        "trivial" => Proof::Trivial,
+        other => return Err(Error::Kind(other.into())),
+    })
+}
+
+fn pomerance(fields: &mut Fields) -> Result<Pomerance, Error> {
+    let proof = Pomerance {
+        a: fields.required("a", nat)?,
+        x: fields.required("x", nat)?,
+        r: fields.required("r", uint)?,
+        waypoints: fields.optional("waypoints", nats)?.unwrap_or_default(),
+    };
+    if proof.segments() > proof.r.max(1) {
+        return Err(field(
+            "waypoints",
+            "makes more segments than there are doublings",
+        ));
+    }
+    Ok(proof)
+}
+
+fn field(key: &str, cause: &'static str) -> Error {
+    Error::Field {
+        key: key.into(),
+        cause,
+    }
+}
+
+/// A value in its Rust type, or what is wrong with it.
+type Shaped<T> = Result<T, &'static str>;
+
+/// The entries of the body that have not yet been taken.
+struct Fields(BTreeMap<String, Value>);
+
+impl Fields {
+    fn optional<T>(
+        &mut self,
+        key: &str,
+        shape: fn(Value) -> Shaped<T>,
+    ) -> Result<Option<T>, Error> {
+        self.0
+            .remove(key)
+            .map(shape)
+            .transpose()
+            .map_err(|cause| field(key, cause))
+    }
+
+    fn required<T>(&mut self, key: &str, shape: fn(Value) -> Shaped<T>) -> Result<T, Error> {
+        self.optional(key, shape)?
+            .ok_or_else(|| field(key, "is missing"))
+    }
+}
+
+fn uint(value: Value) -> Shaped<u64> {
+    match value {
+        Value::Uint(value) => Ok(value),
+        _ => Err("needs an unsigned integer"),
+    }
+}
+
+fn criterion(value: Value) -> Shaped<u64> {
+    uint(value)
+        .ok()
+        .filter(|number| matches!(number, 2 | 3))
+        .ok_or("needs 2 or 3")
+}
+
+fn text(value: Value) -> Shaped<String> {
+    match value {
+        Value::Text(text) => Ok(text),
+        _ => Err("needs text"),
+    }
+}
+
+fn nat(value: Value) -> Shaped<Nat> {
+    match value {
+        Value::Bytes(bytes) if bytes.first() != Some(&0) => Ok(Nat(bytes)),
+        _ => Err("needs bytes with no leading zero"),
+    }
+}
+
+fn nats(value: Value) -> Shaped<Vec<Nat>> {
+    match value {
+        Value::Array(items) if !items.is_empty() => items.into_iter().map(nat).collect(),
+        _ => Err("needs an array that is not empty"),
+    }
+}
+
+fn point<const N: usize>(value: Value) -> Shaped<[Nat; N]> {
+    nats(value)?
+        .try_into()
+        .map_err(|_| "has the wrong number of coordinates")
+}
+
+fn notes(value: Value) -> Shaped<BTreeMap<String, String>> {
+    match value {
+        Value::Map(entries) if !entries.is_empty() => entries
+            .into_iter()
+            .map(|(key, value)| Ok((key, text(value)?)))
+            .collect(),
+        _ => Err("needs a map that is not empty"),
+    }
+}

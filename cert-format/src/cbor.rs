@@ -1,0 +1,186 @@
+//! The part of CBOR that certificates use, in the core deterministic encoding (RFC 8949, 4.2.1).
+//!
+//! The reader takes that encoding and no other, and checks each length before it allocates.
+
+use std::io::Read;
+
+use sha2::{Digest, Sha256};
+
+use crate::error::{Error, limit};
+use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_SEGMENTS, MAX_TEXT_BYTES};
+
+const UINT: u8 = 0;
+const BYTES: u8 = 2;
+const TEXT: u8 = 3;
+const ARRAY: u8 = 4;
+const MAP: u8 = 5;
+
+#[derive(Debug, PartialEq)]
+pub enum Value {
+    Uint(u64),
+    Bytes(Vec<u8>),
+    Text(String),
+    Array(Vec<Value>),
+    Map(Vec<(String, Value)>),
+}
+
+/// Encoded text keys sort by length first, since the length leads the encoding.
+fn key_order(key: &str) -> (usize, &str) {
+    (key.len(), key)
+}
+
+/// How many bytes follow the first in the shortest head that holds `argument`.
+fn head_width(argument: u64) -> usize {
+    match argument {
+        0..24 => 0,
+        24..0x100 => 1,
+        0x100..0x1_0000 => 2,
+        0x1_0000..0x1_0000_0000 => 4,
+        _ => 8,
+    }
+}
+
+fn write_head(out: &mut Vec<u8>, major: u8, argument: u64) {
+    let width = head_width(argument);
+    let low = if width == 0 {
+        argument as u8
+    } else {
+        24 + width.ilog2() as u8
+    };
+    out.push(major << 5 | low);
+    out.extend(&argument.to_be_bytes()[8 - width..]);
+}
+
+fn write_string(out: &mut Vec<u8>, major: u8, bytes: &[u8]) {
+    write_head(out, major, bytes.len() as u64);
+    out.extend(bytes);
+}
+
+impl Value {
+    pub fn write(self, out: &mut Vec<u8>) {
+        match self {
+            Self::Uint(value) => write_head(out, UINT, value),
+            Self::Bytes(bytes) => write_string(out, BYTES, &bytes),
+            Self::Text(text) => write_string(out, TEXT, text.as_bytes()),
+            Self::Array(items) => {
+                write_head(out, ARRAY, items.len() as u64);
+                items.into_iter().for_each(|item| item.write(out));
+            }
+            Self::Map(mut entries) => {
+                entries.sort_by(|a, b| key_order(&a.0).cmp(&key_order(&b.0)));
+                write_head(out, MAP, entries.len() as u64);
+                for (key, value) in entries {
+                    write_string(out, TEXT, key.as_bytes());
+                    value.write(out);
+                }
+            }
+        }
+    }
+}
+
+pub struct Reader<R> {
+    source: R,
+    offset: u64,
+    hash: Sha256,
+}
+
+impl<R: Read> Reader<R> {
+    pub fn new(source: R) -> Self {
+        Self {
+            source,
+            offset: 0,
+            hash: Sha256::new(),
+        }
+    }
+
+    /// The SHA-256 of the bytes read since the last call.
+    pub fn take_digest(&mut self) -> [u8; 32] {
+        self.hash.finalize_reset().into()
+    }
+
+    pub fn bytes(&mut self, count: u64) -> Result<Vec<u8>, Error> {
+        self.offset += count;
+        limit(self.offset, MAX_FILE_BYTES, "bytes in a file")?;
+        let mut bytes = vec![0; count as usize];
+        self.source.read_exact(&mut bytes)?;
+        self.hash.update(&bytes);
+        Ok(bytes)
+    }
+
+    pub fn finish(self) -> Result<(), Error> {
+        match self.source.take(1).read_to_end(&mut Vec::new())? {
+            0 => Ok(()),
+            _ => Err(Error::Trailing),
+        }
+    }
+
+    fn head(&mut self) -> Result<(u8, u64), Error> {
+        let offset = self.offset;
+        let bad = |cause| Err(Error::Encoding { offset, cause });
+        let first = self.bytes(1)?[0];
+        let (major, low) = (first >> 5, first & 31);
+        let width = match low {
+            0..24 => return Ok((major, low.into())),
+            24..28 => 1 << (low - 24),
+            _ => return bad("an indefinite or reserved length"),
+        };
+        let argument = self
+            .bytes(width)?
+            .iter()
+            .fold(0, |sum, &b| sum << 8 | u64::from(b));
+        if head_width(argument) as u64 != width {
+            return bad("a head longer than it need be");
+        }
+        Ok((major, argument))
+    }
+
+    /// Reads one item, in which arrays and maps nest at most `depth` deep.
+    pub fn value(&mut self, depth: u8) -> Result<Value, Error> {
+        let offset = self.offset;
+        let bad = |cause| Error::Encoding { offset, cause };
+        match self.head()? {
+            (UINT, value) => Ok(Value::Uint(value)),
+            (BYTES, length) => {
+                limit(length.saturating_mul(8), MAX_BITS, "bits in an integer")?;
+                self.bytes(length).map(Value::Bytes)
+            }
+            (TEXT, length) => {
+                limit(length, MAX_TEXT_BYTES as u64, "bytes in a formula or note")?;
+                let text = String::from_utf8(self.bytes(length)?);
+                text.map(Value::Text)
+                    .map_err(|_| bad("text that is not UTF-8"))
+            }
+            (ARRAY, length) if depth > 0 => {
+                limit(
+                    length,
+                    MAX_SEGMENTS - 1,
+                    "waypoints or other items in an array",
+                )?;
+                let items = (0..length).map(|_| self.value(depth - 1));
+                items.collect::<Result<_, _>>().map(Value::Array)
+            }
+            (MAP, length) if depth > 0 => self.map(length, depth - 1),
+            _ => Err(bad("an item of a type that does not belong")),
+        }
+    }
+
+    fn map(&mut self, length: u64, depth: u8) -> Result<Value, Error> {
+        limit(length, MAX_NOTES as u64, "notes or other entries in a map")?;
+        let mut entries: Vec<(String, Value)> = Vec::new();
+        for _ in 0..length {
+            let offset = self.offset;
+            let bad = |cause| Err(Error::Encoding { offset, cause });
+            let Value::Text(key) = self.value(0)? else {
+                return bad("a key that is not text");
+            };
+            if entries
+                .last()
+                .is_some_and(|last| key_order(&last.0) >= key_order(&key))
+            {
+                return bad("a key repeated or out of order");
+            }
+            entries.push((key, self.value(depth)?));
+        }
+        Ok(Value::Map(entries))
+    }
+}

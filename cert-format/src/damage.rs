@@ -1,0 +1,83 @@
+//! Names what happened to a file that has already been refused. Nothing here can accept one.
+
+use crate::Error;
+use crate::envelope::{MAGIC, parse};
+
+/// Repairs are tried on files up to this size, which keeps refusal quick.
+const REPAIR_BYTES: usize = 4 << 20;
+
+pub fn explain(bytes: &[u8]) -> Option<Error> {
+    explain_start(bytes).or_else(|| line_ends(bytes).map(Error::TextMode))
+}
+
+/// What can be told from the first bytes alone.
+pub fn explain_start(bytes: &[u8]) -> Option<Error> {
+    if bytes.is_empty() {
+        return Some(Error::Empty);
+    }
+    if bytes.iter().zip(MAGIC).all(|(a, b)| a == b) {
+        return None;
+    }
+    // Dropping zeros makes UTF-16 look like ASCII.
+    let start: Vec<u8> = bytes
+        .iter()
+        .take(512)
+        .copied()
+        .filter(|&b| b != 0)
+        .collect();
+    let is_text = |b: &u8| *b >= b' ' || b.is_ascii_whitespace();
+    // The name and version survive any change of character set, but the four bytes before do not.
+    let name = start.windows(9).take(24).position(|w| w == b"gpomcert\x01");
+    if name.is_some_and(|at| {
+        start[..at]
+            .iter()
+            .zip(MAGIC)
+            .filter(|(a, b)| a != b)
+            .count()
+            > 1
+    }) {
+        Some(Error::TextMode("its bytes were converted as characters"))
+    } else if name.is_none() && start.is_ascii() | has_text_mark(bytes) && start.iter().all(is_text)
+    {
+        (!start.is_empty()).then_some(Error::TextFile)
+    } else {
+        None
+    }
+}
+
+/// Whether the start has a UTF-16 byte-order mark or is UTF-8, perhaps cut inside a character.
+fn has_text_mark(bytes: &[u8]) -> bool {
+    let utf8 = std::str::from_utf8(&bytes[..bytes.len().min(512)]);
+    matches!(bytes, [0xff, 0xfe, ..] | [0xfe, 0xff, ..])
+        || utf8.err().is_none_or(|error| error.error_len().is_none())
+}
+
+/// Undoes each usual change of line ends, and names the one after which the digest matches.
+fn line_ends(bytes: &[u8]) -> Option<&'static str> {
+    if !bytes.starts_with(MAGIC) || bytes.len() > REPAIR_BYTES {
+        return None;
+    }
+    let whole = |repaired: &[u8]| parse(repaired).is_ok();
+    let before_lf = |at: usize| bytes[at] == b'\r' && bytes.get(at + 1) == Some(&b'\n');
+    let unix: Vec<u8> = (0..bytes.len())
+        .filter(|&at| !before_lf(at))
+        .map(|at| bytes[at])
+        .collect();
+    let feeds = || (0..bytes.len()).filter(|&at| bytes[at] == b'\n');
+    if [&b"\n"[..], b"\r\n"]
+        .iter()
+        .any(|end| bytes.strip_suffix(*end).is_some_and(whole))
+    {
+        return Some("a line end was added");
+    }
+    // One converter spares a CR LF that was there before, so that repair fails; but eight line
+    // feeds that all follow a CR are no accident.
+    if whole(&unix) || (feeds().count() >= 8 && feeds().all(|at| before_lf(at - 1))) {
+        return Some("LF became CR LF");
+    }
+    let with_cr = |at: usize| whole(&[&bytes[..at], b"\r", &bytes[at..]].concat());
+    feeds()
+        .take(8 * REPAIR_BYTES / bytes.len())
+        .any(with_cr)
+        .then_some("CR LF became LF")
+}

@@ -1,0 +1,22 @@
+//! The limits of version 1. Input past any of them is refused before it costs time or memory.
+
+/// Bits in n, and in any other stored integer.
+pub const MAX_BITS: u64 = 1 << 26;
+/// Decimal digits in a number of [`MAX_BITS`] bits.
+pub const MAX_DIGITS: usize = 20_201_782;
+/// Bytes in a certificate.
+pub const MAX_FILE_BYTES: u64 = 256 << 20;
+/// Segments of a Pomerance proof, which is one more than its waypoints.
+pub const MAX_SEGMENTS: u64 = 4096;
+/// Entries in a map, and so notes in a certificate.
+pub const MAX_NOTES: usize = 64;
+/// Bytes in any text: the formula, or a note's key or value.
+pub const MAX_TEXT_BYTES: usize = 4096;
+/// Parentheses open at once in a formula.
+pub const MAX_FORMULA_DEPTH: usize = 32;
+/// Literals in a typed expression. A stored formula is too short to reach this.
+pub const MAX_FORMULA_TERMS: usize = 16_384;
+/// The size bound, in bits, of any step of a formula.
+pub const MAX_FORMULA_BITS: u64 = 1 << 27;
+/// The size bounds of all steps of a formula added up, which limits the work of evaluating it.
+pub const MAX_FORMULA_WORK: u64 = 1 << 30;
