@@ -40,6 +40,14 @@ impl Order {
     /// w = (1 + √−15)/2.
     pub const D15: Self = Self { trace: 1, norm: 4 };
 
+    /// Every order that has a test.
+    pub const ALL: [Self; 4] = [Self::D4, Self::D7, Self::D8, Self::D15];
+
+    /// Whether 2 is the product of two distinct primes.
+    pub fn splits_two(self) -> bool {
+        self.trace % 2 == 1
+    }
+
     /// The discriminant D.
     pub fn discriminant(self) -> i32 {
         self.trace * self.trace - 4 * self.norm
@@ -68,10 +76,15 @@ impl Order {
 
     /// The power wᵏ.
     pub fn power_of_w(self, k: u32) -> Element {
+        self.reduced_power_of_w(k, |x| x)
+    }
+
+    /// The power wᵏ, with `reduce` applied after each squaring.
+    pub fn reduced_power_of_w(self, k: u32, reduce: impl Fn(Element) -> Element) -> Element {
         let w = Element::new(0, 1);
         let mut power = Element::new(1, 0);
         for bit in (0..u32::BITS - k.leading_zeros()).rev() {
-            power = self.mul(&power, &power);
+            power = reduce(self.mul(&power, &power));
             if k >> bit & 1 == 1 {
                 power = self.mul(&power, &w);
             }

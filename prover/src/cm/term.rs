@@ -34,6 +34,26 @@ impl Sequence {
         Element::new(self.a, self.b)
     }
 
+    /// Norm(γ).
+    pub fn gamma_norm(self) -> Integer {
+        self.order.norm_of(&self.gamma())
+    }
+
+    /// The odd part of Norm(γ), which kills the odd part of the curve.
+    pub fn odd_cofactor(self) -> Integer {
+        self.gamma_norm().remove_factor(&Integer::from(2)).0
+    }
+
+    /// The term with index k, modulo m ≥ 1, in time logarithmic in k.
+    pub fn term_modulo(self, k: u32, m: u32) -> u32 {
+        let reduce = |x: Element| Element::new(x.u.mod_u(m), x.v.mod_u(m));
+        let mut pi = self
+            .order
+            .mul(&self.gamma(), &self.order.reduced_power_of_w(k, reduce));
+        pi.u += 1;
+        self.order.norm_of(&pi).mod_u(m)
+    }
+
     /// The term with index k.
     pub fn term(self, k: u32) -> Term {
         let mut pi = self.order.mul(&self.gamma(), &self.order.power_of_w(k));

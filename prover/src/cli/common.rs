@@ -1,0 +1,93 @@
+//! The flags and the output that several commands share.
+
+use std::io::{self, Write};
+use std::num::NonZeroUsize;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use serde_json::{Value, json};
+
+use crate::ring::{Kernel, RingOptions};
+use crate::session::Session;
+use crate::session::checkpoint::{Checkpoint, sha256};
+use crate::{Error, Number};
+
+/// The flags of every long-running command.
+#[derive(clap::Args)]
+pub struct RunArgs {
+    /// Threads to use [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
+    threads: Option<u16>,
+    /// Print each result as a JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Seconds between checkpoints
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = seconds)]
+    pub checkpoint_interval: Duration,
+    /// Vector kernel: avx512, avx2 or portable [default: the best this processor has]
+    #[arg(long, value_name = "NAME")]
+    kernel: Option<Kernel>,
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|s| Duration::try_from_secs_f64(s).ok());
+    seconds.ok_or_else(|| "expected a number of seconds, 0 or more".into())
+}
+
+impl RunArgs {
+    /// The number of threads asked for, or else of cores.
+    pub fn threads(&self) -> usize {
+        let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        self.threads.map_or_else(cores, usize::from)
+    }
+
+    /// The options of a ring that has all the threads to itself.
+    pub fn ring_options(&self) -> RingOptions {
+        RingOptions {
+            threads: self.threads(),
+            kernel: self.kernel,
+        }
+    }
+
+    /// The session for one `task` on a number, checkpointed at `path`.
+    pub fn session(&self, task: &str, number: &Number, path: PathBuf) -> Result<Session, Error> {
+        let identity = format!("{task} {}", sha256(number.value().to_string_radix(16)));
+        let checkpoint = Checkpoint::new(path, &identity);
+        Session::open(&number.to_string(), checkpoint, self.checkpoint_interval)
+    }
+
+    /// Prints one result: `object` with `--json`, else `text`.
+    pub fn report(&self, text: &str, object: &Value) -> Result<(), Error> {
+        if self.json {
+            print_line(&object.to_string())
+        } else {
+            print_line(text)
+        }
+    }
+}
+
+/// The JSON object that every result about a number starts from.
+pub fn result_object(verdict: &str, number: &Number) -> Value {
+    let mut object = json!({ "verdict": verdict, "number": number.to_string() });
+    if let Some(formula) = number.formula() {
+        object["formula"] = formula.into();
+    }
+    object["bits"] = number.value().significant_bits().into();
+    object["digits"] = number.digits().into();
+    object
+}
+
+/// Writes to standard output. A reader that has left is an error like any other, not a panic.
+pub fn print(bytes: &[u8]) -> Result<(), Error> {
+    let mut out = io::stdout().lock();
+    let written = out.write_all(bytes).and_then(|()| out.flush());
+    written.map_err(Error::io("write to", Path::new("standard output")))
+}
+
+/// Writes a line to standard output.
+pub fn print_line(line: &str) -> Result<(), Error> {
+    print(format!("{line}\n").as_bytes())
+}

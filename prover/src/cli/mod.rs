@@ -1,0 +1,62 @@
+//! The command line: parsing, dispatch and exit codes.
+
+mod common;
+mod prove;
+mod test;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::Error;
+use crate::session::{progress, signal};
+
+const AFTER_HELP: &str = "\
+Examples:
+  pomprove prove 'J(1129)'          prove it, and write J1129.cbor
+  pomprove prove '2^521-1'          any expression; its form is recognised
+  pomprove test 'J(20011)'          Fermat test, with RES64
+  pomprove search J --from 1 --to 20000 --dir hunt
+
+Exit status:
+  0 prime, or done    1 composite    2 bad usage, input or I/O    3 undecided
+  128 + n: stopped by signal n, with a checkpoint saved";
+
+/// Proves huge primes with elliptic curves, and writes certificates for pomverify
+#[derive(Parser)]
+#[command(name = "pomprove", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Prove(prove::Args),
+    Test(test::Args),
+}
+
+/// How a command ends, short of an error. The values are the exit codes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Status {
+    Success = 0,
+    Composite = 1,
+    Undecided = 3,
+}
+
+/// Runs `pomprove` with the arguments of the process.
+pub fn main() -> ExitCode {
+    signal::survive_size_limit();
+    let result = match Cli::parse().command {
+        Command::Prove(args) => prove::run(args),
+        Command::Test(args) => test::run(args),
+    };
+    ExitCode::from(match (result, signal::received()) {
+        (Ok(status), _) => status as u8,
+        (Err(Error::Interrupted), Some(signal)) => 128 + signal,
+        (Err(error), _) => {
+            progress::say(&error.to_string());
+            2
+        }
+    })
+}

@@ -1,0 +1,175 @@
+//! `pomprove prove`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use pomcert_format::{Certificate, Pomerance, Proof, limits};
+
+use super::Status;
+use super::common::{RunArgs, result_object};
+use crate::prove::{nat, prove_on};
+use crate::session::checkpoint::{sha256, with_suffix};
+use crate::{Error, Method, Number, Options, Reason, Verdict, store};
+
+/// Decide whether a number is prime, and write a certificate if it is
+#[derive(clap::Args)]
+#[command(after_help = "\
+Numbers:
+  J(k)          2^(k+2)+2*V(1,2,k)+1
+  F(k)          4^(k+2)-4*V(1,4,k)+1
+  cm(D,a,b,k)   Norm(1+(a+bw)w^k), for D = -4, -7, -8 or -15
+  kummer(m,n)   4*m^2*5^n-1
+  otherwise     decimal, 0x hex, or + - * ^ ( ) with V(P,Q,n) and U(P,Q,n)
+  @FILE         any of these, read from a file
+
+Examples:
+  pomprove prove 'J(1129)'
+  pomprove prove '3*2^827-1' -o riesel.cbor --note 'discoverer=Your Name'
+  pomprove prove 'F(16253)' --segments 8
+
+After an interruption, the same command resumes from its checkpoint.")]
+pub struct Args {
+    /// The number to decide
+    #[arg(allow_negative_numbers = true)]
+    number: String,
+    /// Where to write the certificate [default: named after the number, as J1129.cbor]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// The kind of proof
+    #[arg(long, value_enum, default_value_t)]
+    method: Method,
+    /// Add waypoints, so that S segments of a Pomerance proof verify independently
+    #[arg(long, value_name = "S", default_value_t = 1,
+          value_parser = clap::value_parser!(u32).range(1..=limits::MAX_SEGMENTS as i64))]
+    segments: u32,
+    /// Store an unchecked remark, such as the discoverer; may be repeated
+    #[arg(long = "note", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    notes: Vec<(String, String)>,
+    /// Where to keep the checkpoint [default: the certificate's name with .checkpoint]
+    #[arg(long, value_name = "FILE")]
+    checkpoint: Option<PathBuf>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), String> {
+    match text.split_once('=') {
+        Some((key, value)) if !key.is_empty() => Ok((key.into(), value.into())),
+        _ => Err("expected KEY=VALUE".into()),
+    }
+}
+
+pub fn run(args: Args) -> Result<Status, Error> {
+    let number = Number::from_argument(&args.number)?;
+    let mut notes = BTreeMap::new();
+    for (key, value) in &args.notes {
+        if notes.insert(key.clone(), value.clone()).is_some() {
+            return Err(Error::Input(format!("the note {key:?} is given twice")));
+        }
+    }
+    let options = Options {
+        method: args.method,
+        segments: args.segments,
+        notes,
+        threads: args.run.threads(),
+    };
+    let default_output = || format!("{}.cbor", number.file_stem()).into();
+    let output: PathBuf = args.output.unwrap_or_else(default_output);
+    check_in_advance(&number, &options, &output)?;
+
+    let checkpoint = args
+        .checkpoint
+        .unwrap_or_else(|| with_suffix(&output, ".checkpoint"));
+    if std::path::absolute(&checkpoint).ok() == std::path::absolute(&output).ok() {
+        return Err(Error::Input(
+            "the checkpoint and the certificate need two names".into(),
+        ));
+    }
+    let mut session = args.run.session("prove", &number, checkpoint)?;
+    let mut ring = number.ring(&args.run.ring_options());
+    let verdict = prove_on(ring.as_mut(), &number, &options, &mut session)?;
+    session.clear();
+    session.conclude(deliver(&args.run, &number, &verdict, &output))
+}
+
+/// Finds now, and not after hours, what would keep the certificate from being written.
+fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result<(), Error> {
+    let n = nat(number.value());
+    // Every residue is at most as long as n, and a proof has at least bits/2 doublings to divide.
+    let segments = options
+        .segments
+        .min(number.value().significant_bits() / 2)
+        .max(1);
+    if n.as_be_bytes().len() as u64 * u64::from(segments + 2) > limits::MAX_FILE_BYTES {
+        return Err(Error::Input(
+            "so many segments would pass the size limit of a file".into(),
+        ));
+    }
+    let sample = Pomerance {
+        a: nat(&0.into()),
+        x: nat(&0.into()),
+        r: 1,
+        waypoints: Vec::new(),
+    };
+    let mut sample = Certificate::new(n, Proof::Pomerance(sample));
+    sample.notes = options.notes.clone();
+    encode(&sample)?;
+
+    store::require_regular(output)?;
+    match fs::metadata(output) {
+        Err(_) => store::stage(output, &[]).map(drop),
+        Ok(metadata) if metadata.len() > limits::MAX_FILE_BYTES => {
+            Err(store::already_exists(output))
+        }
+        Ok(_) => match Certificate::decode(&fs::read(output).map_err(Error::io("read", output))?) {
+            Ok(old) if old.n == sample.n && old.notes == sample.notes => Ok(()),
+            _ => Err(store::already_exists(output)),
+        },
+    }
+}
+
+fn encode(certificate: &Certificate) -> Result<Vec<u8>, Error> {
+    let refuse = |error| Error::Input(format!("no certificate can hold this: {error}"));
+    certificate.encode().map_err(refuse)
+}
+
+/// Stores the certificate, if there is one, and then prints the verdict.
+fn deliver(
+    run: &RunArgs,
+    number: &Number,
+    verdict: &Verdict,
+    output: &Path,
+) -> Result<Status, Error> {
+    let (status, words, object) = match verdict {
+        Verdict::Prime(certificate) => {
+            let bytes = encode(certificate)?;
+            store::create(output, &bytes)?;
+            let mut object = result_object("prime", number);
+            object["kind"] = certificate.proof.kind().into();
+            object["certificate"] = output.to_string_lossy().into();
+            object["sha256"] = sha256(bytes).into();
+            let digits = number.digits();
+            let plural = if digits == 1 { "" } else { "s" };
+            let words = format!("prime ({digits} digit{plural}): wrote {}", output.display());
+            (Status::Success, words, object)
+        }
+        Verdict::Composite(reason) => {
+            let mut object = result_object("composite", number);
+            match reason {
+                Reason::Factor(factor) => object["factor"] = factor.to_string().into(),
+                Reason::Residue(res64) => object["res64"] = format!("{res64:016X}").into(),
+                _ => {}
+            }
+            object["reason"] = reason.to_string().into();
+            (Status::Composite, format!("composite: {reason}"), object)
+        }
+        Verdict::Undecided(why) => {
+            let mut object = result_object("undecided", number);
+            object["reason"] = why.as_str().into();
+            (Status::Undecided, format!("undecided: {why}"), object)
+        }
+    };
+    run.report(&format!("{} is {words}", number.with_formula()), &object)?;
+    Ok(status)
+}

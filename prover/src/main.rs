@@ -1,0 +1,5 @@
+//! The `pomprove` program.
+
+fn main() -> std::process::ExitCode {
+    pomprove::unstable::main()
+}

@@ -1,0 +1,87 @@
+//! Finding the form of a number from its value alone.
+
+use rug::Integer;
+
+use super::Form;
+use crate::cm::{Order, Sequence, Term};
+use crate::family;
+use crate::pomerance::supersingular;
+
+/// An unnamed sequence is recognised if the odd part of Norm(γ) and γ itself are within these
+/// bounds, and the number is large enough for a match not to be chance.
+const ODD_NORM_BITS: u32 = 12;
+const NORM_BITS: u32 = 18;
+const LEAST_BITS: u32 = 64;
+
+/// The first form that fits: J, F, h·2ⁿ − 1, 4m²5ⁿ − 1, and then Norm(1 + γwᵏ) for a small γ.
+pub fn recognise(n: &Integer) -> Form {
+    let named = |family: family::Family| term_equal_to(family.sequence, n);
+    if let Some(term) = named(family::J).or_else(|| named(family::F)) {
+        return Form::Cm(term);
+    }
+    if let Some((h, n)) = supersingular::shape(n) {
+        return Form::Riesel { h, n };
+    }
+    if let Some((m, n)) = kummer_shape(n) {
+        return Form::Kummer { m, n };
+    }
+    any_sequence(n).map_or(Form::Plain, Form::Cm)
+}
+
+/// The term of a sequence that equals n. As N = Norm(γ)·Qᵏ + O(√N), few k can.
+fn term_equal_to(sequence: Sequence, n: &Integer) -> Option<Term> {
+    let bits = n
+        .significant_bits()
+        .saturating_sub(sequence.gamma_norm().significant_bits());
+    let estimate = bits / sequence.order.norm.ilog2();
+    (estimate.saturating_sub(1).max(1)..=estimate + 1)
+        .filter(|&k| sequence.term_modulo(k, SIEVE_PRIME) == n.mod_u(SIEVE_PRIME))
+        .map(|k| sequence.term(k))
+        .find(|term| term.n == *n)
+}
+
+/// Candidates are compared modulo this before any large term is computed.
+const SIEVE_PRIME: u32 = 2_147_483_629;
+
+/// The m and the odd n with value = 4m²5ⁿ − 1, if m is small enough for the genus-2 test.
+pub fn kummer_shape(value: &Integer) -> Option<(Integer, u32)> {
+    let (rest, fives) = (value.clone() + 1u32).remove_factor(&Integer::from(5));
+    let plausible = fives % 2 == 1 && rest.significant_bits() <= value.significant_bits() / 2 + 1;
+    (plausible && rest.is_divisible_u(4) && rest.is_perfect_square())
+        .then(|| (rest.sqrt() >> 1, fives))
+}
+
+/// The top bits of Norm(1 + γwᵏ) are those of Norm(γ), which leaves few γ to try.
+fn any_sequence(n: &Integer) -> Option<Term> {
+    let shift = n.significant_bits().checked_sub(LEAST_BITS)? + LEAST_BITS - 2 * ODD_NORM_BITS;
+    let top = ((Integer::from(n >> (shift - 1)) + 1u32) >> 1u32).to_i64()?;
+    let odd_norm = top >> top.trailing_zeros();
+    if odd_norm >= 1 << ODD_NORM_BITS {
+        return None;
+    }
+    let norms = (0..)
+        .map(|twos| odd_norm << twos)
+        .take_while(|&norm| norm < 1 << NORM_BITS);
+    let mut sequences =
+        norms.flat_map(|norm| Order::ALL.into_iter().flat_map(move |o| of_norm(o, norm)));
+    let named = family::NAMED.into_iter().map(|family| family.sequence);
+    named
+        .chain(&mut sequences)
+        .find_map(|sequence| term_equal_to(sequence, n))
+}
+
+/// Every γ of a given norm, from 4·Norm(a + bw) = (2a + b·trace)² − Db².
+fn of_norm(order: Order, norm: i64) -> impl Iterator<Item = Sequence> {
+    let d = i64::from(order.discriminant());
+    let sizes = 0..=(4 * norm / -d).isqrt();
+    sizes.flat_map(|b| [b, -b]).flat_map(move |b| {
+        let square = 4 * norm + d * b * b;
+        let root = square.isqrt();
+        let roots = [root, -root].into_iter().filter(move |t| t * t == square);
+        roots.map(move |t| Sequence {
+            order,
+            a: (t - b * i64::from(order.trace)) / 2,
+            b,
+        })
+    })
+}

@@ -1,0 +1,55 @@
+//! The test for orders in which 2 splits as λ·λ̄, with λ dividing w: D = −7 and −15.
+//!
+//! If N is prime, one twist of the curve is the module Z\[w\]/(γwᵏ). Its λ-part is cyclic, and the
+//! isogeny with kernel λ halves the order of a point there at half the cost of a doubling.
+
+use super::walker::exactly;
+use super::{Point, Step, Triple, Walker, least_exponent};
+use crate::cm::{Model, Term};
+use crate::error::Failure;
+
+/// The exponents of λ and of λ̄ in γwᵏ.
+fn valuations(term: &Term) -> (u32, u32) {
+    let sequence = term.sequence;
+    let total = sequence.gamma_norm().find_one(0).unwrap_or(0);
+    let common = (sequence.a | sequence.b).trailing_zeros();
+    let other = total - common;
+    let in_power = term.k * sequence.order.norm.ilog2();
+    // Past the common power of 2, γ is divisible by λ = (2, w) when its rational part is even.
+    if (sequence.a >> common) % 2 == 0 {
+        (other + in_power, common)
+    } else {
+        (common + in_power, other)
+    }
+}
+
+/// Fails if no point has an order large enough for a proof.
+pub fn check_reach(term: &Term) -> Result<(), Failure> {
+    let (lambda, conjugate) = valuations(term);
+    if lambda < conjugate + least_exponent(&term.n) {
+        return Err(Failure::OutOfReach("k is too small beside γ".into()));
+    }
+    Ok(())
+}
+
+/// Proves a term prime, from a point that generates the λ-part.
+pub fn prove(
+    walker: &mut Walker,
+    term: &Term,
+    model: Model,
+    generator: Point,
+) -> Result<Triple, Failure> {
+    let (lambda, conjugate) = valuations(term);
+    let r = least_exponent(&term.n);
+    // Doublings clear the λ̄-part, and leave a whole number of cycles of isogenies to go.
+    let steps = (lambda - conjugate - r) / model.factors.len() as u32 * model.factors.len() as u32;
+    let doublings = lambda - r - steps;
+
+    let curve = model.curve;
+    let point = walker.multiply(&curve, generator, &term.sequence.odd_cofactor())?;
+    let point = exactly(&curve, &Step::Doubling, point, doublings)?;
+    let step = Step::Isogenies(model.factors);
+    walker.monitor.expect_after(r.into());
+    let point = walker.advance("finding the point", &curve, &step, point, steps)?;
+    walker.conclude(curve, &step, &point)
+}

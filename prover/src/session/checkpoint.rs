@@ -1,0 +1,142 @@
+//! Checkpoint files: versioned, checksummed, bound to their input, with the previous one kept.
+//!
+//! A file has three lines: `pomprove-checkpoint VERSION INPUT`, the state as JSON, and the SHA-256
+//! of the two lines before. INPUT is the SHA-256 of a text that identifies the computation.
+
+use std::fs;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+use sha2::{Digest, Sha256};
+
+use crate::{Error, store};
+
+const MAGIC: &str = "pomprove-checkpoint";
+const VERSION: &str = "1";
+
+/// The SHA-256 of some bytes, in hexadecimal.
+pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
+    format!("{:x}", Sha256::digest(bytes))
+}
+
+/// The path with `suffix` added to its last component.
+pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+    let mut name = path.as_os_str().to_owned();
+    name.push(suffix);
+    name.into()
+}
+
+/// The checkpoint of one computation: the file at `path`, and the one before it at `path.prev`.
+pub struct Checkpoint {
+    path: PathBuf,
+    input: String,
+    /// Whether `path` is known to hold a good state, and so may displace the previous one.
+    current_is_good: bool,
+}
+
+enum Content<T> {
+    Missing,
+    Damaged,
+    State(T),
+}
+
+impl Checkpoint {
+    /// The checkpoint at `path` for the computation that `identity` describes in full.
+    pub fn new(path: PathBuf, identity: &str) -> Self {
+        Self {
+            path,
+            input: sha256(identity),
+            current_is_good: false,
+        }
+    }
+
+    /// Where the newest state is kept.
+    pub fn path(&self) -> &Path {
+        &self.path
+    }
+
+    fn previous(&self) -> PathBuf {
+        with_suffix(&self.path, ".prev")
+    }
+
+    /// The newest undamaged state. Damage is reported through `warn`.
+    ///
+    /// # Errors
+    /// If a file belongs to something else or to a later version, and so must not be replaced.
+    pub fn load<T: DeserializeOwned>(
+        &mut self,
+        mut warn: impl FnMut(&str),
+    ) -> Result<Option<T>, Error> {
+        for path in [self.path.clone(), self.previous()] {
+            match self.read(&path)? {
+                Content::Missing => {}
+                Content::Damaged => warn(&format!("{} is damaged and is ignored", path.display())),
+                Content::State(state) => {
+                    self.current_is_good = path == self.path;
+                    return Ok(Some(state));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    fn read<T: DeserializeOwned>(&self, path: &Path) -> Result<Content<T>, Error> {
+        store::require_regular(path)?;
+        let bytes = match fs::read(path) {
+            Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Content::Missing),
+            other => other.map_err(Error::io("read", path))?,
+        };
+        let refuse = |why: &str| {
+            let path = path.display();
+            Err(Error::Input(format!(
+                "{path} {why}; move it away or name another checkpoint"
+            )))
+        };
+        let (body, sum) = bytes.split_at(bytes.len().saturating_sub(65));
+        if sum != format!("{}\n", sha256(body)).as_bytes() {
+            // Checkpoints that the program names itself are its own, whatever became of them.
+            let ours = bytes.starts_with(MAGIC.as_bytes())
+                || bytes.is_empty()
+                || self.path.extension().is_some_and(|e| e == "checkpoint");
+            return if ours {
+                Ok(Content::Damaged)
+            } else {
+                refuse("is not a checkpoint")
+            };
+        }
+        let text = String::from_utf8_lossy(body);
+        let (header, state) = text.split_once('\n').unwrap_or_default();
+        match header.split(' ').collect::<Vec<_>>()[..] {
+            [MAGIC, VERSION, input] if input == self.input => {
+                Ok(serde_json::from_str(state).map_or(Content::Damaged, Content::State))
+            }
+            [MAGIC, VERSION, _] => refuse("is the checkpoint of another computation"),
+            [MAGIC, version, ..] => refuse(&format!("has the unknown version {version:?}")),
+            _ => refuse("is not a checkpoint"),
+        }
+    }
+
+    /// Saves a state. On failure the earlier states are untouched.
+    pub fn save(&mut self, state: &impl Serialize) -> Result<(), Error> {
+        let json = serde_json::to_string(state).map_err(std::io::Error::from);
+        let json = json.map_err(Error::io("write", &self.path))?;
+        let body = format!("{MAGIC} {VERSION} {}\n{json}\n", self.input);
+        let staged = store::stage(&self.path, format!("{body}{}\n", sha256(&body)).as_bytes())?;
+        if self.current_is_good {
+            // If this fails, the file is gone already, or the rename below reports the cause.
+            let _ = fs::rename(&self.path, self.previous());
+        }
+        store::commit(staged, &self.path)?;
+        self.current_is_good = true;
+        Ok(())
+    }
+
+    /// Deletes both files. Call it only once the result is stored.
+    pub fn remove(&self) {
+        for path in [&self.previous(), &self.path] {
+            let _ = fs::remove_file(path);
+        }
+    }
+}

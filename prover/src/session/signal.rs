@@ -1,0 +1,35 @@
+//! SIGINT and SIGTERM, turned into a request to save and stop.
+
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::{Arc, LazyLock, Once};
+
+use signal_hook::consts::{SIGINT, SIGTERM};
+use signal_hook::flag;
+
+static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// From now on a signal only sets [`received`]. A second SIGINT ends the process at once; a second
+/// SIGTERM does not, as job schedulers often send several.
+pub fn catch() {
+    static INSTALL: Once = Once::new();
+    INSTALL.call_once(|| {
+        // Should a handler fail to install, the signal keeps its default effect.
+        let interrupted = Arc::new(AtomicBool::new(false));
+        let _ = flag::register_conditional_default(SIGINT, Arc::clone(&interrupted));
+        let _ = flag::register(SIGINT, interrupted);
+        for signal in [SIGINT, SIGTERM] {
+            let _ = flag::register_usize(signal, Arc::clone(&RECEIVED), signal as usize);
+        }
+    });
+}
+
+/// Makes a write past the file size limit an error to report, where it would kill the process.
+pub fn survive_size_limit() {
+    #[cfg(unix)]
+    let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
+}
+
+/// The number of the signal that asked for a stop, if one has.
+pub fn received() -> Option<u8> {
+    Some(RECEIVED.load(Ordering::Relaxed) as u8).filter(|&signal| signal != 0)
+}

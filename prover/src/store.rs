@@ -1,0 +1,92 @@
+//! Writing files so that a crash leaves the old content or the new, and never a part.
+
+use std::fs::{self, File};
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use tempfile::NamedTempFile;
+
+use crate::Error;
+
+fn directory_of(path: &Path) -> &Path {
+    match path.parent() {
+        Some(parent) if !parent.as_os_str().is_empty() => parent,
+        _ => Path::new("."),
+    }
+}
+
+/// A temporary file beside `path` that holds `bytes`, on disk.
+pub fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile, Error> {
+    let write = || {
+        let mut builder = tempfile::Builder::new();
+        builder.prefix(".pomprove-").suffix(".tmp");
+        // Temporary files are private by default; this one should follow the umask.
+        #[cfg(unix)]
+        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        fs::metadata(directory_of(path))?;
+        let mut file = builder.tempfile_in(directory_of(path))?;
+        file.as_file_mut().write_all(bytes)?;
+        file.as_file().sync_all()?;
+        Ok(file)
+    };
+    write().map_err(Error::io("write", path))
+}
+
+/// Makes a rename in the directory of `path` survive a power cut, where the system can.
+pub fn sync_directory(path: &Path) {
+    if let Ok(directory) = File::open(directory_of(path)) {
+        let _ = directory.sync_all();
+    }
+}
+
+/// Moves a staged file to `path`, over whatever is there.
+pub fn commit(file: NamedTempFile, path: &Path) -> Result<(), Error> {
+    file.persist(path)
+        .map_err(|failure| Error::io("write", path)(failure.error))?;
+    sync_directory(path);
+    Ok(())
+}
+
+/// Writes `path`, over whatever regular file is there.
+pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    require_regular(path)?;
+    commit(stage(path, bytes)?, path)
+}
+
+/// Writes `path`, unless it exists: then it must already hold these bytes.
+pub fn create(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    require_regular(path)?;
+    match stage(path, bytes)?.persist_noclobber(path) {
+        Ok(_) => sync_directory(path),
+        Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
+            if !holds(path, bytes).map_err(Error::io("read", path))? {
+                return Err(already_exists(path));
+            }
+        }
+        Err(failure) => return Err(Error::io("write", path)(failure.error)),
+    }
+    Ok(())
+}
+
+/// Fails if `path` is a directory or a device, which a rename must not replace.
+pub fn require_regular(path: &Path) -> Result<(), Error> {
+    match fs::metadata(path) {
+        Ok(metadata) if !metadata.is_file() => Err(Error::Input(format!(
+            "cannot write {}: it is not a regular file",
+            path.display()
+        ))),
+        _ => Ok(()),
+    }
+}
+
+fn holds(path: &Path, bytes: &[u8]) -> io::Result<bool> {
+    Ok(fs::metadata(path)?.len() == bytes.len() as u64 && fs::read(path)? == bytes)
+}
+
+/// The refusal to replace a different file.
+pub fn already_exists(path: &Path) -> Error {
+    Error::Input(format!(
+        "{} already exists with other content; move it away or choose another name",
+        path.display()
+    ))
+}
