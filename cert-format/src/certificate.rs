@@ -57,6 +57,14 @@ impl Proof {
             Self::Trivial => "trivial",
         }
     }
+
+    /// How many parts can be checked apart. Only a Pomerance proof has more than one.
+    pub fn segments(&self) -> u64 {
+        match self {
+            Self::Pomerance(proof) => proof.segments(),
+            _ => 1,
+        }
+    }
 }
 
 /// A point of order 2^r on By² = x³ + ax² + x, given by its x-coordinate.

@@ -7,7 +7,7 @@
 //! ```
 //! use pomcert_format::{Certificate, Nat, Pomerance, Proof};
 //!
-//! let proof = Pomerance { a: Nat::from(0), x: Nat::from(9), r: 5, waypoints: vec![] };
+//! let proof = Pomerance { a: Nat::from(0), x: Nat::from(4), r: 5, waypoints: vec![] };
 //! let mut certificate = Certificate::new(Nat::from(127), Proof::Pomerance(proof));
 //! certificate.formula = Some("2^7-1".into());
 //!
@@ -29,6 +29,7 @@ mod error;
 pub mod formula;
 pub mod limits;
 mod nat;
+pub mod text;
 
 pub use certificate::{Berrizbeitia, Certificate, Kummer, Periods, Pomerance, Proof};
 pub use error::Error;

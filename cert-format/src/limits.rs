@@ -20,3 +20,5 @@ pub const MAX_FORMULA_TERMS: usize = 16_384;
 pub const MAX_FORMULA_BITS: u64 = 1 << 27;
 /// The size bounds of all steps of a formula added up, which limits the work of evaluating it.
 pub const MAX_FORMULA_WORK: u64 = 1 << 30;
+/// Bytes in a line of a text file, which leaves room for a triple of the largest numbers.
+pub const MAX_LINE_BYTES: usize = 60 << 20;

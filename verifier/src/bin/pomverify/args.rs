@@ -1,0 +1,125 @@
+//! The command line.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::str::FromStr;
+use std::time::Duration;
+
+use lexopt::prelude::*;
+use pomcert_format::text;
+use pomverify::{Engine, Options};
+use rug::Integer;
+
+/// More threads than this would only exhaust the system.
+const MAX_THREADS: usize = 1024;
+
+pub enum Command {
+    Print(&'static str),
+    Run(Args),
+}
+
+#[derive(Default)]
+pub struct Args {
+    pub inputs: Vec<PathBuf>,
+    pub options: Options,
+    pub triples: bool,
+    pub show: bool,
+    pub segment: Option<u64>,
+    pub checkpoint: Option<PathBuf>,
+    pub checkpoint_every: Option<Duration>,
+    pub json: bool,
+    pub quiet: bool,
+}
+
+pub fn parse() -> Result<Command, lexopt::Error> {
+    let mut args = Args::default();
+    args.options.threads = std::thread::available_parallelism().map_or(1, NonZero::get);
+    let mut parser = lexopt::Parser::from_env();
+    while let Some(arg) = parser.next()? {
+        match arg {
+            Value(path) => args.inputs.push(path.into()),
+            Long("expect") if args.options.expect.is_some() => Err("give --expect only once")?,
+            Long("expect") => args.options.expect = Some(expected(parser.value()?)?),
+            Long("triples") => args.triples = true,
+            Long("show") => args.show = true,
+            Long("segment") if args.segment.is_some() => Err("give --segment only once")?,
+            Long("segment") => {
+                args.segment = Some(number(parser.value()?, "--segment needs a number from 0")?);
+            }
+            Long("engine") => args.options.engine = engine(parser.value()?)?,
+            Long("threads") => {
+                let count: NonZero<usize> =
+                    number(parser.value()?, "--threads needs a number from 1")?;
+                args.options.threads = count.get().min(MAX_THREADS);
+            }
+            Long("checkpoint") => args.checkpoint = Some(parser.value()?.into()),
+            Long("checkpoint-every") => {
+                let need = "--checkpoint-every needs a number of seconds";
+                let seconds = Duration::try_from_secs_f64(number(parser.value()?, need)?);
+                args.checkpoint_every = Some(seconds.map_err(|_| need)?);
+            }
+            Long("json") => args.json = true,
+            Short('q') | Long("quiet") => args.quiet = true,
+            Short('h') | Long("help") => return Ok(Command::Print(include_str!("help.txt"))),
+            Short('V') | Long("version") => {
+                return Ok(Command::Print(concat!(
+                    "pomverify ",
+                    env!("CARGO_PKG_VERSION")
+                )));
+            }
+            _ => return Err(arg.unexpected()),
+        }
+    }
+    args.conflict()
+        .map_or(Ok(Command::Run(args)), |cause| Err(cause.into()))
+}
+
+impl Args {
+    fn conflict(&self) -> Option<&'static str> {
+        let of_one = self.segment.is_some() || self.checkpoint.is_some();
+        Some(match &self.inputs[..] {
+            [] => "name a certificate or a directory",
+            _ if self.show && (of_one || self.triples || self.options.expect.is_some()) => {
+                "--show checks nothing, so it takes no --expect, --triples, --segment or --checkpoint"
+            }
+            _ if self.triples && of_one => {
+                "--segment and --checkpoint need a certificate: make one with `pomprove import`"
+            }
+            _ if self.checkpoint.is_none() && self.checkpoint_every.is_some() => {
+                "--checkpoint-every needs --checkpoint FILE"
+            }
+            inputs if self.checkpoint.is_some() && (inputs.len() > 1 || inputs[0].is_dir()) => {
+                "--checkpoint serves one certificate at a time"
+            }
+            _ => return None,
+        })
+    }
+}
+
+fn number<T: FromStr>(value: OsString, need: &str) -> Result<T, String> {
+    value
+        .to_str()
+        .and_then(|text| text.parse().ok())
+        .ok_or_else(|| format!("{need}, not {value:?}"))
+}
+
+fn engine(value: OsString) -> Result<Engine, String> {
+    match value.to_ascii_lowercase().to_str() {
+        Some("auto") => Ok(Engine::Auto),
+        Some("gmp") => Ok(Engine::Gmp),
+        _ => Err(format!("--engine needs auto or gmp, not {value:?}")),
+    }
+}
+
+fn expected(value: OsString) -> Result<Integer, String> {
+    let typed = value.to_str().ok_or("--expect needs text in UTF-8")?;
+    let Some(path) = typed.strip_prefix('@') else {
+        return pomverify::evaluate(typed).map_err(|cause| format!("--expect: {cause}"));
+    };
+    (File::open(path).map_err(|error| error.to_string()))
+        .and_then(|file| text::read_number(file).map_err(|error| error.to_string()))
+        .and_then(|text| pomverify::evaluate(&text))
+        .map_err(|cause| format!("--expect: {path}: {cause}"))
+}

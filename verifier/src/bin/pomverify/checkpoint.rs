@@ -1,0 +1,180 @@
+//! `--checkpoint`: when to save, and what a saved run supplies.
+
+use std::collections::BTreeMap;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::time::{Duration, Instant};
+
+use pomverify::{Error, Monitor, Saved};
+use rug::Integer;
+use signal_hook::consts::{SIGINT, SIGTERM};
+
+use crate::progress::Progress;
+use crate::report::{Report, Verdict, printable};
+use crate::screen::{self, lock};
+use crate::store::{Identity, Store, Task, Tasks};
+
+const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
+
+pub struct Checkpointer<'a> {
+    file: &'a Path,
+    interval: Duration,
+    progress: &'a Progress,
+    /// The signal that has asked for a stop, or 0.
+    signal: Arc<AtomicUsize>,
+    resumed: bool,
+    shared: Mutex<Shared>,
+}
+
+struct Shared {
+    store: Store,
+    tasks: Tasks,
+    /// For each running task: its steps so far, and when its state was last copied into `tasks`.
+    running: BTreeMap<u64, (u64, Instant)>,
+    saved_at: Instant,
+}
+
+impl<'a> Checkpointer<'a> {
+    pub fn open(
+        file: &'a Path,
+        identity: Identity,
+        interval: Option<Duration>,
+        progress: &'a Progress,
+    ) -> Result<Self, String> {
+        let named = |cause| format!("checkpoint {}: {cause}", file.display());
+        let (store, tasks) = Store::open(file, identity).map_err(named)?;
+        let signal = Arc::<AtomicUsize>::default();
+        for number in [SIGINT, SIGTERM] {
+            signal_hook::flag::register_usize(number, signal.clone(), number as usize)
+                .map_err(|error| format!("cannot catch signals: {error}"))?;
+        }
+        tasks
+            .iter()
+            .for_each(|(number, task)| progress.credit(*number, task.done));
+        let resumed = !tasks.is_empty();
+        let mut shared = Shared {
+            store,
+            tasks,
+            running: BTreeMap::new(),
+            saved_at: Instant::now(),
+        };
+        // Better to hear of a bad path now than after an hour's work.
+        if !resumed {
+            shared
+                .save()
+                .map_err(|error| named(format!("cannot write it: {error}")))?;
+        }
+        let (interval, shared) = (interval.unwrap_or(DEFAULT_INTERVAL), Mutex::new(shared));
+        Ok(Self {
+            file,
+            interval,
+            progress,
+            signal,
+            resumed,
+            shared,
+        })
+    }
+
+    /// The report on a check that ran under this monitor.
+    pub fn conclude(&self, path: &Path, result: Result<Report, Error>) -> Report {
+        let file = printable(&self.file.to_string_lossy());
+        let mut report = match result {
+            Ok(report) => report,
+            Err(Error::Stopped) => {
+                let reason = match lock(&self.shared).save() {
+                    Ok(()) => format!("saved in {file}; run the same command to go on"),
+                    Err(error) => format!("could not save in {file}: {error}"),
+                };
+                Report::refusal(
+                    path,
+                    Verdict::Interrupted(self.signal.load(SeqCst) as u8),
+                    &reason,
+                )
+            }
+            Err(error) => Report::failure(path, &error),
+        };
+        if self.resumed {
+            report.text += &format!("; resumed from {file}");
+            report.raw("resumed", true);
+        }
+        // A mistyped --expect is invalid too, and must not cost the work that was saved.
+        if matches!(report.verdict, Verdict::Prime | Verdict::Partial)
+            || lock(&self.shared).tasks.is_empty()
+        {
+            report.finished_checkpoint = Some(self.file.into());
+        }
+        report
+    }
+}
+
+impl Shared {
+    fn save(&mut self) -> std::io::Result<()> {
+        let result = self.store.save(&self.tasks);
+        self.saved_at = Instant::now();
+        result
+    }
+}
+
+impl Monitor for Checkpointer<'_> {
+    fn plan(&self, steps: u64) {
+        self.progress.plan(steps);
+    }
+
+    fn resume(&self, task: u64) -> Option<Saved> {
+        lock(&self.shared)
+            .tasks
+            .get(&task)
+            .map(|Task { done, state }| match state {
+                Some(state) => Saved::Running {
+                    done: *done,
+                    state: state.clone(),
+                },
+                None => Saved::Held,
+            })
+    }
+
+    fn step(&self, task: u64, done: u64, state: &dyn Fn() -> Vec<Integer>) -> ControlFlow<()> {
+        self.progress.step(task, done, state)?;
+        let stop = self.signal.load(SeqCst) != 0;
+        let shared = &mut *lock(&self.shared);
+        let due = shared.saved_at.elapsed() >= self.interval;
+        let (steps, copied) = shared
+            .running
+            .entry(task)
+            .or_insert_with(|| (0, Instant::now()));
+        *steps = done;
+        // Copying often keeps every task fresh in a file that any one of them may write.
+        if stop || due || copied.elapsed() >= self.interval / 8 {
+            *copied = Instant::now();
+            shared.tasks.insert(
+                task,
+                Task {
+                    done,
+                    state: Some(state()),
+                },
+            );
+        }
+        if stop {
+            return ControlFlow::Break(());
+        }
+        if due && let Err(error) = shared.save() {
+            let file = self.file.display();
+            screen::note(&format!(
+                "cannot save in {file}: {error}; going on, and will try again"
+            ));
+        }
+        ControlFlow::Continue(())
+    }
+
+    fn held(&self, task: u64) {
+        let shared = &mut *lock(&self.shared);
+        let saved = shared.tasks.get(&task).map_or(0, |task| task.done);
+        let done = shared
+            .running
+            .remove(&task)
+            .map_or(saved, |running| running.0);
+        shared.tasks.insert(task, Task { done, state: None });
+    }
+}

@@ -1,0 +1,64 @@
+//! Arithmetic modulo n, behind the small interface that the checks are written against.
+
+mod gmp;
+
+use rug::Integer;
+
+use crate::Error;
+pub(crate) use gmp::Modular;
+
+/// Which arithmetic a check uses. Every engine gives the same verdict.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fastest in this build for the number at hand.
+    #[default]
+    Auto,
+    /// GMP alone.
+    Gmp,
+}
+
+/// The integers modulo n. Every operand and every result lies in 0..n.
+pub(crate) trait Arithmetic: Sync {
+    /// An operand made ready for any number of products.
+    type Prepared: Send + Sync;
+
+    fn modulus(&self) -> &Integer;
+
+    fn prepare(&self, a: &Integer) -> Self::Prepared;
+
+    /// The product, or [`Error::Fault`] if the engine caught itself in a mistake.
+    fn mul(&self, a: &Self::Prepared, b: &Self::Prepared) -> Result<Integer, Error>;
+
+    fn square(&self, a: &Integer) -> Result<Integer, Error> {
+        let a = self.prepare(a);
+        self.mul(&a, &a)
+    }
+
+    /// Runs two independent computations, at once if the engine has a thread to spare.
+    fn both<A: Send, B: Send>(
+        &self,
+        f: impl FnOnce() -> A + Send,
+        g: impl FnOnce() -> B + Send,
+    ) -> (A, B) {
+        (f(), g())
+    }
+
+    fn add(&self, a: &Integer, b: &Integer) -> Integer {
+        let sum = Integer::from(a + b);
+        if sum >= *self.modulus() {
+            sum - self.modulus()
+        } else {
+            sum
+        }
+    }
+
+    fn sub(&self, a: &Integer, b: &Integer) -> Integer {
+        let difference = Integer::from(a - b);
+        if difference < 0 {
+            difference + self.modulus()
+        } else {
+            difference
+        }
+    }
+}

@@ -1,0 +1,78 @@
+//! The value of a formula.
+
+use pomcert_format::formula::{self, Expr, Number, Sign};
+use rug::Integer;
+use rug::ops::Pow;
+
+/// The value of a number as people type it, or what is wrong with the text.
+///
+/// ```
+/// assert_eq!(pomverify::evaluate("J(3)").unwrap(), 23);
+/// assert_eq!(pomverify::evaluate("2^7 - 1").unwrap(), 127);
+/// assert!(pomverify::evaluate("2^3^4").is_err());
+/// ```
+pub fn evaluate(text: &str) -> Result<Integer, String> {
+    let formula = match formula::parse_number(text).map_err(|error| error.to_string())? {
+        Number::Expr(tree) => return Ok(value(&tree)),
+        Number::J(k) => format!("2^({k}+2)+2*V(1,2,{k})+1"),
+        Number::F(k) => format!("4^({k}+2)-4*V(1,4,{k})+1"),
+        Number::Kummer { m, n } => format!("4*{m}^2*5^{n}-1"),
+        Number::Cm { d, a, b, k } => {
+            // w has trace p and norm q.
+            let (p, q) = match d {
+                -7 => (1, 2),
+                -15 => (1, 4),
+                -4 => (2, 2),
+                -8 => (0, 2),
+                _ => return Err(format!("D must be -4, -7, -8 or -15, not {d}")),
+            };
+            let norm = format!("({a})^2+{p}*({a})*({b})+{q}*({b})^2");
+            format!("({norm})*{q}^{k}+({a})*V({p},{q},{k})+({b})*V({p},{q},{k}+1)+1")
+        }
+    };
+    formula::parse(&formula)
+        .map(|tree| value(&tree))
+        .map_err(|error| error.cause)
+}
+
+/// The value of a tree that came from the parser, which has checked its digits and its limits.
+pub fn value(tree: &Expr) -> Integer {
+    match tree {
+        Expr::Literal { radix, digits } => {
+            Integer::from_str_radix(digits, *radix as i32).expect("the parser checks digits")
+        }
+        Expr::Sum(terms) => terms
+            .iter()
+            .fold(Integer::ZERO, |sum, (sign, term)| match sign {
+                Sign::Plus => sum + value(term),
+                Sign::Minus => sum - value(term),
+            }),
+        Expr::Product(factors) => factors.iter().map(value).product(),
+        Expr::Power(base, exponent) => value(base).pow(index(exponent)),
+        Expr::U(args) => lucas(args).0,
+        Expr::V(args) => lucas(args).1,
+    }
+}
+
+fn index(tree: &Expr) -> u32 {
+    value(tree)
+        .to_u32()
+        .expect("the parser checks that an index is in 0..2^32")
+}
+
+/// (U(n), V(n)), by taking (U(k), U(k + 1)) along the bits of n.
+fn lucas([p, q, n]: &[Expr; 3]) -> (Integer, Integer) {
+    let (p, q, n) = (value(p), value(q), index(n));
+    let v = |u: &Integer, next: &Integer| Integer::from(next << 1) - &p * u; // V(k)
+    let (mut u, mut next) = (Integer::ZERO, Integer::from(1));
+    for bit in (0..u32::BITS - n.leading_zeros()).rev() {
+        let even = v(&u, &next) * &u; // U(2k)
+        let odd = next.square() - u.square() * &q; // U(2k + 1)
+        (u, next) = match n >> bit & 1 {
+            0 => (even, odd),
+            _ => (odd.clone(), odd * &p - even * &q),
+        };
+    }
+    let v = v(&u, &next);
+    (u, v)
+}

@@ -1,0 +1,103 @@
+//! The cost of a proof, and what becomes of a fault in the arithmetic.
+
+use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
+
+use pomcert_format::Nat;
+use rug::integer::Order;
+use rug::ops::RemRounding;
+
+use super::*;
+use crate::Options;
+
+/// Counts products, and spoils the one numbered `spoiled`.
+struct Counting {
+    n: Integer,
+    products: AtomicU64,
+    spoiled: u64,
+    spoil: fn() -> Result<Integer, Error>,
+}
+
+impl Arithmetic for Counting {
+    type Prepared = Integer;
+
+    fn modulus(&self) -> &Integer {
+        &self.n
+    }
+
+    fn prepare(&self, a: &Integer) -> Integer {
+        assert!(*a >= 0 && *a < self.n, "operands are reduced");
+        a.clone()
+    }
+
+    fn mul(&self, a: &Integer, b: &Integer) -> Result<Integer, Error> {
+        if self.products.fetch_add(1, SeqCst) == self.spoiled {
+            return (self.spoil)();
+        }
+        Ok(Integer::from(a * b) % &self.n)
+    }
+}
+
+fn run(spoiled: u64, spoil: fn() -> Result<Integer, Error>) -> (Result<(), Error>, u64) {
+    let n = Integer::from(u128::MAX >> 1);
+    let x = Nat::from_be_bytes(&X.parse::<Integer>().unwrap().to_digits(Order::Msf));
+    let proof = Pomerance {
+        a: Nat::from(0),
+        x,
+        r: 64,
+        waypoints: vec![],
+    };
+    let ring = Counting {
+        n: n.clone(),
+        products: 0.into(),
+        spoiled,
+        spoil,
+    };
+    let result = check_segment(
+        &ring,
+        &proof,
+        0,
+        &Context::new(&n, &Options::default(), &()),
+    );
+    (result, ring.products.into_inner())
+}
+
+/// A point of order 2^64 on y² = x³ + x modulo 2^127 − 1, from PARI/GP.
+const X: &str = "94232237935668914555951574773394453245";
+
+#[test]
+fn a_doubling_is_five_products() {
+    assert_eq!(run(u64::MAX, || unreachable!()), (Ok(()), 5 * 64));
+}
+
+#[test]
+fn a_fault_in_any_product_is_no_verdict() {
+    let fault = || Err(Error::Fault("injected".into()));
+    for product in 0..5 * 64 {
+        assert_eq!(
+            run(product, fault).0.err(),
+            fault().err(),
+            "product {product}"
+        );
+    }
+}
+
+#[test]
+fn a_product_zeroed_before_the_last_doubling_is_noticed() {
+    for product in 0..5 * 62 {
+        assert!(
+            run(product, || Ok(Integer::ZERO)).0.is_err(),
+            "product {product}"
+        );
+    }
+}
+
+#[test]
+fn the_doubling_constant_is_a_quarter_of_a_plus_2() {
+    for n in (5..60).step_by(2) {
+        for a in 0..n {
+            let c = doubling_constant(&a.into(), &n.into());
+            assert!(c >= 0 && c < n);
+            assert_eq!((c * 4_u32 - 2_u32).rem_euc(n), a);
+        }
+    }
+}
