@@ -1,16 +1,33 @@
 //! Arithmetic modulo N behind a small register interface.
 
+mod check;
+mod choice;
+mod complex;
+mod digits;
+mod engine;
 mod exact;
-mod kernel;
+mod fast;
+mod kernels;
+mod pace;
+mod precision;
+mod program;
+mod quotient;
+mod shape;
+mod tables;
+mod team;
+#[cfg(test)]
+mod tests;
 
 use std::ops::Range;
 
 use rug::Integer;
 
 use crate::cm::Term;
+use fast::FastRing;
+use quotient::Quotient;
 
+pub use choice::{Kernel, KernelError};
 pub use exact::ExactRing;
-pub use kernel::{Kernel, KernelError};
 
 /// How a ring may use the machine. No option changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,9 +47,22 @@ impl Default for RingOptions {
     }
 }
 
+/// Below this size, GMP is as fast as the transform once conversions are counted.
+const LEAST_TRANSFORM_BITS: u32 = 2000;
+
 /// The fastest ring modulo the term's N.
-pub fn ring_for(term: &Term, _options: &RingOptions) -> Box<dyn Ring> {
-    Box::new(ExactRing::new(&term.n))
+pub fn ring_for(term: &Term, options: &RingOptions) -> Box<dyn Ring> {
+    if term.n.significant_bits() >= LEAST_TRANSFORM_BITS
+        && let Some(routines) = check::checked_routines(options.kernel.unwrap_or_else(Kernel::best))
+        && let Some(quotient) = Quotient::new(term)
+    {
+        match FastRing::longer_than(0, quotient, routines, options.threads) {
+            FastRing::Exact(ring) => Box::new(ring),
+            ring => Box::new(ring),
+        }
+    } else {
+        Box::new(ExactRing::new(&term.n))
+    }
 }
 
 /// The name of a register. Registers come into being when first written, and read as zero before.

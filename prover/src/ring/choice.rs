@@ -25,7 +25,7 @@ pub enum KernelError {
 }
 
 impl Kernel {
-    const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
+    pub(super) const ALL: [Self; 3] = [Self::Avx512, Self::Avx2, Self::Portable];
 
     /// The kernels that this processor can run, fastest first.
     pub fn available() -> Vec<Self> {

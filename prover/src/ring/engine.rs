@@ -1,0 +1,295 @@
+//! Registers of digits at one transform length, where an operation may fail.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::time::Instant;
+
+use rug::Integer;
+
+use super::Reg;
+use super::digits::Places;
+use super::kernels::{Routines, Transform};
+use super::pace::Pace;
+use super::program::{Product, Program, Round};
+use super::quotient::Quotient;
+use super::shape::{Buffer, Shape};
+
+/// The round-off was too large to trust. No register has changed.
+#[derive(Debug)]
+pub struct Imprecise;
+
+/// The largest multiplier that the carries apply: a carry times this still fits a double.
+const LARGEST_MULTIPLIER: u32 = 1 << 12;
+
+/// The largest norm of a factor in the pointwise step. It then costs no more precision than the
+/// square of a difference does, for which every length has room.
+const LARGEST_SMALL_NORM: u32 = 8;
+
+/// A thread's share of a pass must take well over the time of a barrier.
+const LEAST_DIGITS_PER_THREAD: usize = 2048;
+
+/// About the cost of a squaring, until it has been measured.
+const SECONDS_PER_DIGIT: f64 = 6e-9;
+
+/// As many buffers as any operation needs.
+const MOST_SPARE: usize = 5;
+
+struct Register {
+    digits: Buffer,
+    /// Once known: the value as a complex number, if it is small.
+    small: Option<Option<[f64; 2]>>,
+}
+
+pub struct Engine {
+    pub quotient: Quotient,
+    pub routines: &'static Routines,
+    pub shape: Shape,
+    /// The most threads allowed.
+    pub threads: usize,
+    pace: Pace,
+    places: Places,
+    transform: Transform,
+    registers: HashMap<usize, Register>,
+    /// Spare buffers, with any contents.
+    spare: Vec<Buffer>,
+}
+
+impl Engine {
+    pub fn new(
+        quotient: Quotient,
+        routines: &'static Routines,
+        shape: Shape,
+        threads: usize,
+    ) -> Self {
+        let places = Places::new(&quotient, shape);
+        let transform = Transform::new(routines, &quotient, &places, shape);
+        let digits = shape.digits();
+        let most = threads
+            .min(transform.most_threads())
+            .min(digits / LEAST_DIGITS_PER_THREAD);
+        Self {
+            quotient,
+            routines,
+            shape,
+            threads,
+            pace: Pace::new(most, digits as f64 * SECONDS_PER_DIGIT),
+            places,
+            transform,
+            registers: HashMap::new(),
+            spare: Vec::new(),
+        }
+    }
+
+    #[cfg(test)]
+    pub fn force_threads(&mut self, threads: usize) {
+        self.pace = Pace::fixed(threads);
+    }
+
+    /// The registers that have been written.
+    pub fn written(&self) -> impl Iterator<Item = Reg> {
+        self.registers.keys().map(|&index| Reg(index))
+    }
+
+    pub fn set(&mut self, r: Reg, value: &Integer) {
+        let digits = self.places.split(self.quotient.lift(value));
+        self.registers.insert(
+            r.0,
+            Register {
+                digits,
+                small: None,
+            },
+        );
+    }
+
+    pub fn get(&self, r: Reg) -> Integer {
+        let value = |r: &Register| self.quotient.project(&self.places.join(&r.digits));
+        self.registers.get(&r.0).map(value).unwrap_or_default()
+    }
+
+    fn scratch(&mut self) -> Buffer {
+        self.spare
+            .pop()
+            .unwrap_or_else(|| Buffer::zeros(self.shape.doubles()))
+    }
+
+    /// A copy of the digits of r.
+    pub fn read(&mut self, r: Reg) -> Buffer {
+        let mut copy = self.scratch();
+        match self.registers.get(&r.0) {
+            Some(register) => copy.copy_from_slice(&register.digits),
+            None => copy.fill(0.0),
+        }
+        copy
+    }
+
+    pub fn write(&mut self, r: Reg, digits: Buffer) {
+        let old = self.registers.insert(
+            r.0,
+            Register {
+                digits,
+                small: None,
+            },
+        );
+        self.spare.extend(old.map(|register| register.digits));
+    }
+
+    /// r ← r + sign·s.
+    pub fn add(&mut self, r: Reg, s: Reg, sign: f64) {
+        let mut sum = self.read(r);
+        if let Some(s) = self.registers.get(&s.0) {
+            for (x, y) in sum.iter_mut().zip(s.digits.iter()) {
+                *x += sign * y;
+            }
+        }
+        self.transform.normalise(&mut sum);
+        self.write(r, sum);
+    }
+
+    fn spectrum(&self, digits: Buffer) -> Buffer {
+        let mut buffers = [digits];
+        let program = Program {
+            kinds: &[vec![Round::new(Product::Spectrum, &[0])]],
+            kind_of: &|_| 0,
+        };
+        self.transform.run(&program, 0..1, &mut buffers, 1);
+        let [spectrum] = buffers;
+        spectrum
+    }
+
+    fn spectrum_of(&mut self, r: Reg) -> Buffer {
+        let digits = self.read(r);
+        self.spectrum(digits)
+    }
+
+    fn small(&mut self, r: Reg) -> Option<[f64; 2]> {
+        if let Some(known) = self.registers.get(&r.0)?.small {
+            return known;
+        }
+        let element = self.quotient.shortest(&self.get(r));
+        let is_small = self.quotient.order.norm_of(&element) <= LARGEST_SMALL_NORM;
+        let small = is_small.then(|| self.quotient.embed(&element).parts());
+        self.registers.get_mut(&r.0)?.small = Some(small);
+        small
+    }
+
+    /// Runs a program on copies of the `state` registers followed by `others`.
+    fn run(
+        &mut self,
+        program: &Program,
+        count: u32,
+        state: &[Reg],
+        others: Vec<Buffer>,
+    ) -> Result<(), Imprecise> {
+        let mut buffers: Vec<_> = state.iter().map(|&r| self.read(r)).collect();
+        buffers.extend(others);
+        let (mut done, work) = (0, program.work());
+        while done < count {
+            let (threads, steps) = self.pace.plan(count - done, work);
+            let start = Instant::now();
+            let watch = self
+                .transform
+                .run(program, done..done + steps, &mut buffers, threads);
+            if !watch.is_safe() {
+                return Err(Imprecise);
+            }
+            self.pace.record(
+                threads,
+                work * f64::from(steps),
+                start.elapsed().as_secs_f64(),
+            );
+            done += steps;
+        }
+        self.spare.extend(buffers.drain(state.len()..));
+        for (&r, digits) in state.iter().zip(buffers) {
+            self.write(r, digits);
+        }
+        self.spare.truncate(MOST_SPARE);
+        Ok(())
+    }
+
+    pub fn mul(&mut self, r: Reg, s: Reg) -> Result<(), Imprecise> {
+        let program = Program {
+            kinds: &[vec![Round::new(Product::Times, &[0, 1])]],
+            kind_of: &|_| 0,
+        };
+        let factor = self.spectrum_of(s);
+        self.run(&program, 1, &[r], vec![factor])
+    }
+
+    pub fn power(
+        &mut self,
+        r: Reg,
+        base: u32,
+        exponent: &Integer,
+        bits: Range<u32>,
+    ) -> Result<(), Imprecise> {
+        let square = Round::new(Product::Square, &[0]);
+        let (with_base, others) = if base <= LARGEST_MULTIPLIER {
+            let multiplier = base;
+            (
+                vec![Round {
+                    multiplier,
+                    ..square
+                }],
+                Vec::new(),
+            )
+        } else {
+            let factor = self.spectrum(self.places.split(self.quotient.lift(&base.into())));
+            (
+                vec![square, Round::new(Product::Times, &[0, 1])],
+                vec![factor],
+            )
+        };
+        let program = Program {
+            kinds: &[vec![square], with_base],
+            kind_of: &|step| exponent.get_bit(bits.end - 1 - step).into(),
+        };
+        self.run(&program, bits.len() as u32, &[r], others)
+    }
+
+    pub fn isogenies(
+        &mut self,
+        x: Reg,
+        z: Reg,
+        factors: &[Reg],
+        count: u32,
+    ) -> Result<(), Imprecise> {
+        let (mut kinds, mut spectra) = (Vec::new(), Vec::new());
+        for &factor in factors {
+            let small = self.small(factor);
+            let mut rounds = vec![Round::new(
+                Product::Isogeny(small.unwrap_or([1.0, 0.0])),
+                &[0, 1],
+            )];
+            if small.is_none() {
+                rounds.push(Round::new(Product::Times, &[1, 2 + spectra.len()]));
+                spectra.push(self.spectrum_of(factor));
+            }
+            kinds.push(rounds);
+        }
+        let program = Program {
+            kinds: &kinds,
+            kind_of: &|step| step as usize % factors.len(),
+        };
+        self.run(
+            &program,
+            if factors.is_empty() { 0 } else { count },
+            &[x, z],
+            spectra,
+        )
+    }
+
+    /// With S = (X + Z)², D = (X − Z)² and E = S − D, the double is (S·D : E·(c·E + D)).
+    pub fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32) -> Result<(), Imprecise> {
+        let program = Program {
+            kinds: &[vec![
+                Round::new(Product::DoublingSquares, &[0, 1]),
+                Round::new(Product::DoublingCross, &[0, 1, 2, 3, 4]),
+                Round::new(Product::DoublingClose, &[1, 2, 3]),
+            ]],
+            kind_of: &|_| 0,
+        };
+        let others = vec![self.scratch(), self.scratch(), self.spectrum_of(c)];
+        self.run(&program, count, &[x, z], others)
+    }
+}

@@ -1,0 +1,134 @@
+//! The loops of the row pass, on consecutive points, with the same twiddles in every lane.
+//!
+//! A block of R·s points is a polynomial modulo x^(Rs) − wᴿ. A stage of radix R splits it into its
+//! R residues modulo xˢ − w·e(q/R), and reads the twiddles w, w², …, w^(R−1) from a table.
+
+use super::dft::dft;
+use super::vector::{Point, Vector, unroll};
+use crate::ring::program::{MOST_OPERANDS, Product};
+
+/// # Safety
+/// `table` must hold R − 1 complex numbers.
+#[inline(always)]
+unsafe fn twiddles<V: Vector, const R: usize>(table: *const [f64; 2]) -> [Point<V>; R] {
+    let mut w = [Point::splat([1.0, 0.0]); R];
+    unroll!(i < R - 1, {
+        w[i + 1] = Point::splat(unsafe { *table.add(i) });
+    });
+    w
+}
+
+/// # Safety
+/// The R points at this stride must be readable.
+#[inline(always)]
+pub unsafe fn load<V: Vector, const R: usize>(at: *const Point<V>, stride: usize) -> [Point<V>; R] {
+    let mut x = [unsafe { *at }; R];
+    unroll!(i < R, {
+        x[i] = unsafe { *at.add(i.wrapping_mul(stride)) };
+    });
+    x
+}
+
+/// # Safety
+/// The R points at this stride must be writable.
+#[inline(always)]
+pub unsafe fn store<V: Vector, const R: usize>(at: *mut Point<V>, stride: usize, x: [Point<V>; R]) {
+    unroll!(i < R, {
+        unsafe { *at.add(i.wrapping_mul(stride)) = x[i] };
+    });
+}
+
+/// One butterfly. It takes `w[0]` to be 1.
+#[inline(always)]
+pub fn butterfly<V: Vector, const R: usize, const INVERSE: bool>(
+    mut x: [Point<V>; R],
+    w: &[Point<V>; R],
+) -> [Point<V>; R] {
+    if INVERSE {
+        x = dft::<V, R, true>(x);
+    }
+    unroll!(i < R - 1, {
+        x[i + 1] = x[i + 1].twiddle::<INVERSE>(w[i + 1]);
+    });
+    if INVERSE { x } else { dft::<V, R, false>(x) }
+}
+
+/// One stage on consecutive blocks of R·`span` points.
+///
+/// # Safety
+/// The caller must own the blocks, and `table` must hold R − 1 twiddles for each.
+#[inline(always)]
+pub unsafe fn stage<V: Vector, const R: usize, const INVERSE: bool>(
+    data: *mut f64,
+    span: usize,
+    blocks: usize,
+    mut table: *const [f64; 2],
+) {
+    let mut block = data.cast::<Point<V>>();
+    for _ in 0..blocks {
+        unsafe {
+            let w = twiddles::<V, R>(table);
+            for i in 0..span {
+                let at = block.add(i);
+                store(at, span, butterfly::<V, R, INVERSE>(load(at, span), &w));
+            }
+            block = block.add(R * span);
+            table = table.add(R - 1);
+        }
+    }
+}
+
+/// The last forward stage, the pointwise product and the first inverse stage, on blocks of 4 points.
+///
+/// # Safety
+/// The caller must own the blocks of each operand of `product`, and `table` must hold 3 twiddles
+/// for each block.
+#[inline(always)]
+pub unsafe fn leaves<V: Vector>(
+    product: Product,
+    operands: &[*mut f64; MOST_OPERANDS],
+    blocks: usize,
+    table: *const [f64; 2],
+) {
+    let [a, b, c, d, e] = operands.map(|p| p.cast::<Point<V>>());
+    // Runs the body on each point i, with the spectra of the active operands in the named variables.
+    macro_rules! each_point {
+        ($i:ident, $($x:ident in $operand:ident),+ => $body:block) => {
+            for block in 0..blocks {
+                let first = block.wrapping_mul(4);
+                let w = twiddles::<V, 4>(table.add(block.wrapping_mul(3)));
+                $(let mut $x = butterfly::<V, 4, false>(load($operand.add(first), 1), &w);)+
+                unroll!(q < 4, {
+                    let $i = first | q;
+                    $(let $x = &mut $x[q];)+
+                    $body
+                });
+                $(store($operand.add(first), 1, butterfly::<V, 4, true>($x, &w));)+
+            }
+        };
+    }
+    unsafe {
+        match product {
+            Product::Spectrum => stage::<V, 4, false>(a.cast(), 1, blocks, table),
+            Product::Square => each_point!(_i, x in a => { *x = x.square() }),
+            Product::Times => each_point!(i, x in a => { *x = *x * *b.add(i) }),
+            Product::Isogeny(factor) => {
+                let factor = Point::splat(factor);
+                each_point!(_i, x in a, z in b => {
+                    (*x, *z) = ((*x - *z).square(), *x * *z * factor);
+                });
+            }
+            Product::DoublingSquares => each_point!(_i, x in a, z in b => {
+                (*x, *z) = ((*x + *z).square(), (*x - *z).square());
+            }),
+            Product::DoublingCross => each_point!(i, x in a, z in b => {
+                let cross = *x - *z;
+                (*c.add(i), *d.add(i)) = (cross, *z);
+                (*x, *z) = (*x * *z, cross * *e.add(i));
+            }),
+            Product::DoublingClose => each_point!(i, z in a => {
+                *z = *b.add(i) * (*z + *c.add(i));
+            }),
+        }
+    }
+}

@@ -1,0 +1,135 @@
+//! Chooses the size of the team by measurement, since a busy machine makes a large team slow.
+
+/// The seconds of work between two decisions: several time slices of a busy scheduler.
+const SLICE: f64 = 0.025;
+/// Work shorter than this does not repay starting threads.
+const LEAST_SHARED: f64 = 0.002;
+/// A slower team is tried again after this many times the seconds that it last wasted.
+const PATIENCE: f64 = 100.0;
+
+struct Team {
+    threads: usize,
+    /// Seconds for a unit of work. Infinite until measured.
+    cost: f64,
+    /// The time on the clock of [`Pace`] at which to measure it again.
+    due: f64,
+}
+
+/// What is known of teams of each size, smallest first.
+pub struct Pace {
+    teams: Vec<Team>,
+    /// Seconds of measured work so far.
+    clock: f64,
+}
+
+impl Pace {
+    /// Teams of 1, 2, 4, … and `most` threads. `guess` is about the cost for one thread.
+    pub fn new(most: usize, guess: f64) -> Self {
+        let sizes =
+            std::iter::successors(Some(1), |&size| (size < most).then(|| most.min(2 * size)));
+        let team = |threads| Team {
+            threads,
+            cost: if threads == 1 { guess } else { f64::INFINITY },
+            due: 0.0,
+        };
+        Self {
+            teams: sizes.map(team).collect(),
+            clock: 0.0,
+        }
+    }
+
+    /// Only ever a team of this size.
+    #[cfg(test)]
+    pub fn fixed(threads: usize) -> Self {
+        let mut pace = Self::new(1, 1.0);
+        pace.teams[0].threads = threads;
+        pace
+    }
+
+    fn best(&self) -> &Team {
+        let cheapest = self.teams.iter().min_by(|a, b| a.cost.total_cmp(&b.cost));
+        cheapest.unwrap_or(&self.teams[0])
+    }
+
+    /// The threads to use next, and for how many of the `steps` left, each of `work` units.
+    pub fn plan(&self, steps: u32, work: f64) -> (usize, u32) {
+        if self.teams.len() == 1 || self.teams[0].cost * work * f64::from(steps) < LEAST_SHARED {
+            return (self.teams[0].threads, steps);
+        }
+        let due = self.teams.iter().find(|team| team.due <= self.clock);
+        let team = due.unwrap_or(self.best());
+        // A new team may be very slow, so its first slice is short.
+        let cost = if team.cost.is_finite() {
+            team.cost
+        } else {
+            4.0 * self.best().cost
+        };
+        let slice = (SLICE / (cost * work)).ceil() as u32;
+        (
+            team.threads,
+            if slice.saturating_mul(2) > steps {
+                steps
+            } else {
+                slice
+            },
+        )
+    }
+
+    /// Notes that `work` units took this many seconds.
+    pub fn record(&mut self, threads: usize, work: f64, seconds: f64) {
+        if seconds < LEAST_SHARED / 4.0 && threads == 1 && self.teams[0].due > 0.0 {
+            return;
+        }
+        let Some(index) = self.teams.iter().position(|team| team.threads == threads) else {
+            return;
+        };
+        self.clock += seconds;
+        // One stall should not unseat the best team, but the old cost of another is stale.
+        let was_best = self.best().threads == threads && self.teams[index].due > 0.0;
+        let (cost, latest) = (self.teams[index].cost, seconds / work);
+        self.teams[index].cost = if was_best {
+            0.7 * cost + 0.3 * latest
+        } else {
+            latest
+        };
+        let wasted = seconds - self.best().cost * work;
+        self.teams[index].due = self.clock + PATIENCE * wasted.max(seconds / 8.0);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The seconds for a million steps on a machine where a step on t threads costs `cost(t)`.
+    fn simulate(pace: &mut Pace, cost: impl Fn(usize) -> f64) -> f64 {
+        let mut total = 0.0;
+        for _ in 0..1000 {
+            let mut left = 1000;
+            while left > 0 {
+                let (threads, steps) = pace.plan(left, 1.0);
+                let seconds = cost(threads) * f64::from(steps);
+                pace.record(threads, steps.into(), seconds);
+                total += seconds;
+                left -= steps;
+            }
+        }
+        total
+    }
+
+    #[test]
+    fn follows_the_fastest_team_as_the_load_changes() {
+        let mut pace = Pace::new(6, 3e-5);
+        let idle = |threads: usize| 1e-4 / threads as f64;
+        let busy = |threads: usize| if threads == 1 { 1e-4 } else { 1e-3 };
+        let two_free = |threads: usize| if threads > 2 { 1e-3 } else { idle(threads) };
+        assert!(simulate(&mut pace, idle) < 1.05 * 1e6 * idle(6));
+        assert!(simulate(&mut pace, busy) < 1.05 * 1e6 * busy(1));
+        assert!(simulate(&mut pace, two_free) < 1.1 * 1e6 * two_free(2));
+    }
+
+    #[test]
+    fn short_work_stays_on_one_thread() {
+        assert_eq!(Pace::new(8, 1e-5).plan(20, 2.0), (1, 20));
+    }
+}

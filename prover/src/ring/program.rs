@@ -1,0 +1,97 @@
+//! Computations as rounds: forward transforms, a pointwise product, inverse transforms, carries.
+
+/// The most buffers that one product names.
+pub const MOST_OPERANDS: usize = 5;
+
+/// What a round does to its operands a, b, c, d, e.
+///
+/// The first one or two are *active*: they are transformed, changed and transformed back.
+/// The others are spectra, which stay transformed.
+#[derive(Clone, Copy, Debug)]
+pub enum Product {
+    /// Turns a into a spectrum.
+    Spectrum,
+    /// a ← a².
+    Square,
+    /// a ← a·b.
+    Times,
+    /// (a, b) ← ((a − b)², a·b times a small element, given as a complex number).
+    Isogeny([f64; 2]),
+    /// (a, b) ← ((a + b)², (a − b)²).
+    DoublingSquares,
+    /// (a, b, c, d) ← (a·b, (a − b)·e, a − b, b).
+    DoublingCross,
+    /// a ← b·(a + c).
+    DoublingClose,
+}
+
+impl Product {
+    fn active(self) -> usize {
+        match self {
+            Self::Isogeny(_) | Self::DoublingSquares | Self::DoublingCross => 2,
+            Self::Spectrum | Self::Square | Self::Times | Self::DoublingClose => 1,
+        }
+    }
+}
+
+/// A product on numbered buffers.
+#[derive(Clone, Copy, Debug)]
+pub struct Round {
+    pub product: Product,
+    /// The buffers; those that the product does not use repeat the first.
+    pub operands: [usize; MOST_OPERANDS],
+    /// An integer by which the carries multiply the results.
+    pub multiplier: u32,
+}
+
+impl Round {
+    pub fn new(product: Product, buffers: &[usize]) -> Self {
+        let mut operands = [buffers[0]; MOST_OPERANDS];
+        operands[..buffers.len()].copy_from_slice(buffers);
+        Self {
+            product,
+            operands,
+            multiplier: 1,
+        }
+    }
+
+    /// The buffers that are transformed.
+    pub fn inputs(&self) -> &[usize] {
+        &self.operands[..self.product.active()]
+    }
+
+    /// The buffers that are transformed back.
+    pub fn outputs(&self) -> &[usize] {
+        match self.product {
+            Product::Spectrum => &[],
+            _ => self.inputs(),
+        }
+    }
+}
+
+/// A sequence of steps, each one of a few kinds.
+///
+/// The first round of every kind takes the same inputs: the state, which is held as digits before
+/// and after any run of steps.
+pub struct Program<'a> {
+    /// The rounds of each kind of step.
+    pub kinds: &'a [Vec<Round>],
+    /// The kind of each step.
+    pub kind_of: &'a (dyn Fn(u32) -> usize + Sync),
+}
+
+impl Program<'_> {
+    /// The forward transforms in an average step.
+    pub fn work(&self) -> f64 {
+        let transforms = self
+            .kinds
+            .iter()
+            .flatten()
+            .map(|round| round.inputs().len());
+        transforms.sum::<usize>() as f64 / self.kinds.len() as f64
+    }
+
+    pub fn rounds(&self, step: u32) -> &[Round] {
+        &self.kinds[(self.kind_of)(step)]
+    }
+}

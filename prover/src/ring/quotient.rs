@@ -1,0 +1,101 @@
+//! The ring Z\[w\]/(π) in exact integers, and its isomorphism with Z/N.
+
+use rug::Integer;
+
+use super::complex::Complex;
+use crate::cm::{Element, Order, Term};
+
+/// Z\[w\]/(π), presented by the relation g·wᵉ = 1, where w does not divide g.
+///
+/// Digits stand for a residue divided by the unit κ = g·w, which keeps their products integral.
+#[derive(Clone)]
+pub struct Quotient {
+    pub order: Order,
+    pub g: Element,
+    pub e: u64,
+    pub n: Integer,
+    pi: Element,
+    pub image_of_w: Integer,
+    /// 1/κ = wᵉ⁻¹, in Z/N.
+    over_kappa: Integer,
+}
+
+/// The top digit is |g| times the size of the others, and must stay well inside a double.
+const LARGEST_NORM_OF_G: u32 = 1 << 20;
+
+impl Quotient {
+    /// `None` if γ is too large, or if the ring is not Z/N.
+    pub fn new(term: &Term) -> Option<Self> {
+        let (order, gamma) = (term.sequence.order, term.sequence.gamma());
+        let (mut g, mut e) = (Element::new(-gamma.u, -gamma.v), term.k);
+        if g == Element::default() {
+            return None;
+        }
+        while let Some(quotient) = divide_by_w(order, &g) {
+            (g, e) = (quotient, e.checked_add(1)?);
+        }
+        if order.norm_of(&g) > LARGEST_NORM_OF_G {
+            return None;
+        }
+        let power = order.power_of_w(e.checked_sub(1)?);
+        let image_of_w = term.image_of_w()?;
+        Some(Self {
+            order,
+            g,
+            e: e.into(),
+            n: term.n.clone(),
+            pi: term.pi.clone(),
+            over_kappa: (power.v * &image_of_w + power.u).modulo(&term.n),
+            image_of_w,
+        })
+    }
+
+    /// An element of size at most about |π| whose image in Z/N is `value`.
+    pub fn shortest(&self, value: &Integer) -> Element {
+        let conjugate = self.order.conjugate(&self.pi);
+        let nearest = |x: Integer| (x * value).div_rem_round(self.n.clone()).0;
+        let quotient = Element::new(nearest(conjugate.u), nearest(conjugate.v));
+        let multiple = self.order.mul(&quotient, &self.pi);
+        Element::new(value - multiple.u, -multiple.v)
+    }
+
+    /// The element whose digits stand for `value`.
+    pub fn lift(&self, value: &Integer) -> Element {
+        self.shortest(&Integer::from(value * &self.over_kappa).modulo(&self.n))
+    }
+
+    /// The value in 0..N for which the digits of x stand.
+    pub fn project(&self, x: &Element) -> Integer {
+        let kappa = self.order.mul(&self.g, &Element::new(0, 1));
+        let x = self.order.mul(x, &kappa);
+        (x.v * &self.image_of_w + x.u).modulo(&self.n)
+    }
+
+    /// x as a complex number.
+    pub fn embed(&self, x: &Element) -> Complex {
+        let (w, v) = (self.w(), x.v.to_f64());
+        Complex::new(x.u.to_f64() + v * w.re, v * w.im)
+    }
+
+    pub fn w(&self) -> Complex {
+        let height = f64::from(-self.order.discriminant()).sqrt();
+        Complex::new(f64::from(self.order.trace) / 2.0, height / 2.0)
+    }
+
+    pub fn theta(&self) -> Complex {
+        self.embed(&Element::new(-self.shift(), 1))
+    }
+
+    /// Digits have coordinates in the reduced basis (1, θ), where θ = w − shift.
+    pub fn shift(&self) -> i32 {
+        self.order.trace / 2
+    }
+}
+
+/// x/w = x·w̄/Norm(w), if that is integral.
+fn divide_by_w(order: Order, x: &Element) -> Option<Element> {
+    let y = order.mul(x, &order.conjugate(&Element::new(0, 1)));
+    let norm = order.norm.unsigned_abs();
+    (y.u.is_divisible_u(norm) && y.v.is_divisible_u(norm))
+        .then(|| Element::new(y.u / norm, y.v / norm))
+}

@@ -1,0 +1,138 @@
+//! Transform lengths, and how the digits of a residue lie in memory.
+
+use std::ops::{Deref, DerefMut};
+
+/// A transform of n = lanes·rows·columns digits.
+///
+/// Digit j = (lane·rows + row)·columns + column. The digits of one lane of one row form a *run*.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Shape {
+    pub lanes: usize,
+    /// A power of 4.
+    pub rows: usize,
+    /// A multiple of `width`, with no prime factor above 7.
+    pub columns: usize,
+    /// The columns that the column pass takes together: a multiple of 4.
+    pub width: usize,
+}
+
+/// The odd parts of the lengths. No length is more than 1/7 above the one before.
+const ODD_PARTS: [usize; 6] = [1, 3, 5, 7, 9, 15];
+
+/// Enough for 2²⁸ bits.
+const MOST_DIGITS: usize = 1 << 24;
+
+impl Shape {
+    /// Every shape for this many lanes, shortest first.
+    pub fn all(lanes: usize) -> Vec<Self> {
+        let mut shapes = Vec::new();
+        for odd in ODD_PARTS {
+            let mut points = 16 * odd;
+            while points * lanes <= MOST_DIGITS {
+                shapes.push(Self::new(lanes, points));
+                points *= 2;
+            }
+        }
+        shapes.sort_by_key(|shape| shape.digits());
+        shapes
+    }
+
+    fn new(lanes: usize, points: usize) -> Self {
+        let mut rows = match points {
+            0..256 => 4,
+            256..=16_384 => 16,
+            _ => 64,
+        };
+        while !points.is_multiple_of(4 * rows) {
+            rows /= 4;
+        }
+        let columns = points / rows;
+        let wide = rows <= 16 && columns.is_multiple_of(8);
+        Self {
+            lanes,
+            rows,
+            columns,
+            width: if wide { 8 } else { 4 },
+        }
+    }
+
+    pub fn digits(self) -> usize {
+        self.runs() * self.columns
+    }
+
+    pub fn runs(self) -> usize {
+        self.lanes * self.rows
+    }
+
+    /// The doubles in a point: a vector of real parts, then one of imaginary parts.
+    pub fn point(self) -> usize {
+        2 * self.lanes
+    }
+
+    /// The points from one row to the next: an odd number of tiles, so that the rows of a tile
+    /// fall in different cache sets.
+    pub fn stride(self) -> usize {
+        ((self.columns / self.width) | 1) * self.width
+    }
+
+    /// The doubles in a buffer.
+    pub fn doubles(self) -> usize {
+        self.rows * self.stride() * self.point()
+    }
+
+    /// Where the first coordinate of digit j lies. The second is `lanes` further on.
+    pub fn position(self, j: usize) -> usize {
+        let (run, column) = (j / self.columns, j % self.columns);
+        (run % self.rows * self.stride() + column) * self.point() + run / self.rows
+    }
+
+    /// The radices of the stages along a row, outermost first. The last is 4.
+    pub fn row_radices(self) -> Vec<usize> {
+        let (mut radices, mut rest) = (Vec::new(), self.columns / 4);
+        for odd in [7, 5, 3, 3] {
+            if rest.is_multiple_of(odd) {
+                radices.push(odd);
+                rest /= odd;
+            }
+        }
+        if rest.ilog2() % 2 == 1 {
+            radices.push(rest.min(8));
+            rest /= rest.min(8);
+        }
+        radices.extend((0..=rest.ilog(4)).map(|_| 4));
+        radices
+    }
+}
+
+/// Doubles that start on a cache line.
+pub struct Buffer {
+    storage: Vec<f64>,
+    start: usize,
+    len: usize,
+}
+
+impl Buffer {
+    pub fn zeros(len: usize) -> Self {
+        let storage = vec![0.0; len + 7];
+        let start = storage.as_ptr().addr().wrapping_neg() % 64 / size_of::<f64>();
+        Self {
+            storage,
+            start,
+            len,
+        }
+    }
+}
+
+impl Deref for Buffer {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..][..self.len]
+    }
+}
+
+impl DerefMut for Buffer {
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..][..self.len]
+    }
+}

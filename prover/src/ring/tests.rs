@@ -1,0 +1,376 @@
+//! The fast ring against GMP.
+
+use std::f64::consts::TAU;
+
+use rug::Integer;
+
+use super::engine::Engine;
+use super::kernels::{EIGHT_LANES, Routines};
+use super::precision::{fits, shapes_for};
+use super::shape::Shape;
+use super::*;
+use crate::cm::{Order, Sequence};
+
+const X: Reg = Reg(0);
+const Z: Reg = Reg(1);
+const C: Reg = Reg(2);
+const SMALL: Reg = Reg(3);
+const UNWRITTEN: Reg = Reg(9);
+
+const fn cm(order: Order, a: i64, b: i64) -> Sequence {
+    Sequence { order, a, b }
+}
+
+const J: Sequence = cm(Order::D7, 2, 0);
+const F: Sequence = cm(Order::D15, -4, 0);
+const SEQUENCES: [Sequence; 9] = [
+    J,
+    F,
+    cm(Order::D4, -1, 0),
+    cm(Order::D8, 3, 0),
+    cm(Order::D7, 6, 0),
+    cm(Order::D15, 2, 0),
+    cm(Order::D4, 3, -2),
+    cm(Order::D8, 0, -4),
+    cm(Order::D7, -301, 55),
+];
+
+fn all_routines() -> Vec<&'static Routines> {
+    let native = Kernel::available().into_iter().filter_map(Routines::of);
+    native.chain([&EIGHT_LANES]).collect()
+}
+
+/// The last term up to k whose ring is Z/N.
+fn quotient_near(sequence: Sequence, k: u32) -> Quotient {
+    (1..=k)
+        .rev()
+        .find_map(|k| Quotient::new(&sequence.term(k)))
+        .unwrap()
+}
+
+/// The ring of the last term that takes this shape.
+fn largest_in(sequence: Sequence, shape: Shape) -> Quotient {
+    let mut models = (100..).filter_map(|k| Some((k, Quotient::new(&sequence.term(k))?)));
+    let (k, mut model) = models.next().unwrap();
+    let factors_of_w = model.e as u32 - k;
+    let most = 48 * shape.digits() as u32 / sequence.order.norm.ilog2();
+    let e = (1..most).rev().find(|&e| {
+        model.e = e.into();
+        fits(&model, shape)
+    });
+    quotient_near(sequence, e.unwrap() - factors_of_w)
+}
+
+/// A residue with no pattern.
+fn residue(n: &Integer, seed: u32) -> Integer {
+    Integer::from(Integer::u_pow_u(2 * seed + 3, n.significant_bits())) % n
+}
+
+/// A fast ring and GMP, kept in step.
+struct Pair {
+    fast: FastRing,
+    exact: ExactRing,
+    first_description: String,
+}
+
+impl Pair {
+    fn new(quotient: &Quotient, routines: &'static Routines, shape: Shape) -> Self {
+        let fast = FastRing::Transform(Box::new(Engine::new(quotient.clone(), routines, shape, 1)));
+        let mut pair = Self {
+            first_description: fast.describe(),
+            fast,
+            exact: ExactRing::new(&quotient.n),
+        };
+        for (seed, r) in [(0, X), (1, Z)] {
+            let value = residue(&quotient.n, seed);
+            pair.both(|ring| ring.set(r, &value));
+        }
+        pair
+    }
+
+    fn shortest(quotient: &Quotient, routines: &'static Routines) -> Self {
+        Self::new(
+            quotient,
+            routines,
+            shapes_for(quotient, routines.lanes).next().unwrap(),
+        )
+    }
+
+    fn engine(&mut self) -> &mut Engine {
+        match &mut self.fast {
+            FastRing::Transform(engine) => engine,
+            FastRing::Exact(_) => panic!("{} fell back to GMP", self.first_description),
+        }
+    }
+
+    fn both(&mut self, operation: impl Fn(&mut dyn Ring)) {
+        operation(&mut self.fast);
+        operation(&mut self.exact);
+    }
+
+    #[track_caller]
+    fn check(&mut self, operation: impl Fn(&mut dyn Ring)) {
+        self.both(operation);
+        for r in [X, Z] {
+            assert!(
+                self.fast.get(r) == self.exact.get(r),
+                "{r:?}, {}",
+                self.first_description
+            );
+        }
+    }
+
+    /// GMP scales each double by 4, so only the ratios agree.
+    #[track_caller]
+    fn check_doublings(&mut self, count: u32) {
+        self.both(|ring| ring.doublings(X, Z, C, count));
+        let (x, z) = (self.fast.get(X), self.fast.get(Z));
+        let cross = &x * self.exact.get(Z) - &z * self.exact.get(X);
+        assert!(
+            x != 0 && cross.is_divisible(self.exact.modulus()),
+            "{}",
+            self.first_description
+        );
+        self.exact.set(X, &x);
+        self.exact.set(Z, &z);
+    }
+
+    fn stepped_up(&self) -> bool {
+        self.fast.describe() != self.first_description
+    }
+
+    /// Gives X the digits `digit(j)`, in both rings.
+    fn set_digits(&mut self, digit: impl Fn(usize) -> [f64; 2]) {
+        let engine = self.engine();
+        let (shape, mut digits) = (engine.shape, engine.read(X));
+        for j in 0..shape.digits() {
+            let at = shape.position(j);
+            [digits[at], digits[at + shape.lanes]] = digit(j).map(f64::round);
+        }
+        engine.write(X, digits);
+        self.exact.set(X, &self.fast.get(X));
+    }
+
+    fn check_every_operation(&mut self) {
+        let order = self.engine().quotient.order;
+        let w = self.engine().quotient.image_of_w.clone();
+        let (c, exponent) = (residue(self.exact.modulus(), 2), Integer::from(0b1011_0110));
+        self.both(|ring| ring.set(C, &c));
+        self.both(|ring| ring.set(SMALL, &(w.clone() * order.trace - order.norm)));
+        self.check(|ring| ring.mul(X, Z));
+        self.check(|ring| ring.mul(Z, Z));
+        self.check(|ring| (0..50).for_each(|_| ring.add(X, X)));
+        self.check(|ring| ring.sub(Z, X));
+        self.check(|ring| ring.square(X, 9));
+        for base in [1, 3, 4096, 4097, u32::MAX] {
+            self.check(|ring| ring.power(X, base, &exponent, 1..7));
+        }
+        self.check(|ring| ring.isogenies(X, Z, &[SMALL], 7));
+        self.check(|ring| ring.isogenies(X, Z, &[C, SMALL, C], 7));
+        self.check_doublings(3);
+        self.check(|ring| ring.copy(SMALL, X));
+        self.check(|ring| ring.isogenies(X, Z, &[SMALL, C], 3));
+    }
+}
+
+#[test]
+fn every_operation_agrees_in_every_order_on_every_kernel() {
+    for routines in all_routines() {
+        for (sequence, k) in SEQUENCES.into_iter().zip((4001..).step_by(611)) {
+            let mut pair = Pair::shortest(&quotient_near(sequence, k), routines);
+            pair.check_every_operation();
+            assert!(
+                !pair.stepped_up(),
+                "{sequence:?} {}",
+                pair.first_description
+            );
+        }
+    }
+}
+
+#[test]
+fn edge_values_and_empty_calls() {
+    let quotient = quotient_near(J, 3001);
+    let mut pair = Pair::shortest(&quotient, all_routines()[0]);
+    let n = &quotient.n;
+    for value in [
+        0.into(),
+        1.into(),
+        (-1).into(),
+        n.clone(),
+        n.clone() * n + 2,
+        n.clone() / -2,
+    ] {
+        pair.check(|ring| ring.set(X, &value));
+        pair.check(|ring| ring.power(X, 3, &Integer::from(6), 0..3));
+    }
+    pair.check(|ring| ring.square(X, 0));
+    pair.check(|ring| ring.isogenies(X, Z, &[], 5));
+    pair.check(|ring| ring.doublings(X, Z, C, 0));
+    pair.check(|ring| ring.add(X, UNWRITTEN));
+    pair.check(|ring| ring.isogenies(X, Z, &[UNWRITTEN], 2));
+    pair.check(|ring| ring.power(X, 0, &Integer::from(1), 0..2));
+    pair.check(|ring| ring.copy(X, UNWRITTEN));
+    assert!(!pair.stepped_up());
+}
+
+/// Random digits must stay on the length. The worst digits may leave it, but must come out right.
+fn check_length(sequence: Sequence, routines: &'static Routines, shape: Shape) {
+    let quotient = largest_in(sequence, shape);
+    let mut pair = Pair::new(&quotient, routines, shape);
+    pair.both(|ring| ring.copy(C, X));
+    pair.check(|ring| ring.isogenies(X, Z, &[C], 3));
+    assert!(!pair.stepped_up(), "{}", pair.first_description);
+
+    let (w, g, theta) = (quotient.w(), quotient.embed(&quotient.g), quotient.theta());
+    let (n, e) = (shape.digits() as f64, quotient.e as f64);
+    let size = w.norm().powf(e / n / 2.0) / 2.0;
+    // Digits whose weighted values all point one way make every sum as large as it can be.
+    let places = digits::Places::new(&quotient, shape);
+    pair.set_digits(|j| {
+        let t = j as f64 / n;
+        let excess = places.exponent(j) as f64 - e * t;
+        let (sin, cos) = ((t * g.im.atan2(g.re) - excess * w.im.atan2(w.re)) % TAU).sin_cos();
+        let v = size * sin / theta.im;
+        [size * cos - v * theta.re, v]
+    });
+    pair.check(|ring| ring.square(X, 2));
+}
+
+fn check_lengths(digits: std::ops::RangeInclusive<usize>, routines: &'static Routines) {
+    let shapes = Shape::all(routines.lanes).into_iter();
+    for shape in shapes.filter(|shape| digits.contains(&shape.digits())) {
+        check_length(J, routines, shape);
+    }
+}
+
+#[test]
+fn each_short_length_holds_its_largest_term() {
+    for routines in all_routines() {
+        check_lengths(0..=2048, routines);
+    }
+    check_lengths(2049..=8192, all_routines()[0]);
+}
+
+#[test]
+#[ignore = "takes about an hour"]
+fn each_long_length_holds_its_largest_term() {
+    check_lengths(8193..=1 << 21, all_routines()[0]);
+}
+
+#[test]
+fn other_sequences_hold_their_largest_terms() {
+    let routines = all_routines()[0];
+    for (sequence, shape) in SEQUENCES
+        .into_iter()
+        .zip(Shape::all(routines.lanes).into_iter().skip(5))
+    {
+        check_length(sequence, routines, shape);
+        let mut pair = Pair::new(&largest_in(sequence, shape), routines, shape);
+        pair.fast.copy(C, X);
+        pair.fast.isogenies(X, Z, &[C], 1000);
+        pair.fast.doublings(X, Z, C, 1000);
+        assert!(!pair.stepped_up(), "{sequence:?}");
+    }
+}
+
+#[test]
+fn tall_shapes_agree() {
+    for routines in all_routines() {
+        let shape = Shape {
+            lanes: routines.lanes,
+            rows: 64,
+            columns: 8,
+            width: 4,
+        };
+        check_length(J, routines, shape);
+    }
+}
+
+#[test]
+fn a_length_that_is_too_short_steps_up_and_keeps_every_register() {
+    for routines in all_routines() {
+        let shape = Shape::all(routines.lanes)[5];
+        // From plain round-off, through values that look whole, to overflow.
+        for bits in [46, 50, 64, 80] {
+            let quotient = quotient_near(J, bits * shape.digits() as u32);
+            let mut pair = Pair::new(&quotient, routines, shape);
+            pair.check(|ring| ring.power(X, 3, &Integer::from(0b1101), 0..4));
+            assert!(pair.stepped_up(), "{bits} bits in a digit");
+        }
+    }
+}
+
+#[test]
+fn the_last_step_up_is_to_gmp() {
+    let (quotient, routines) = (quotient_near(J, 3001), all_routines()[0]);
+    let longest = shapes_for(&quotient, routines.lanes).last().unwrap();
+    let mut pair = Pair::new(&quotient, routines, longest);
+    pair.set_digits(|j| [1e12 + j as f64, 3e11]);
+    pair.check(|ring| ring.square(X, 3));
+    assert_eq!(pair.fast.describe(), "GMP");
+    assert!(!pair.fast.is_exact());
+}
+
+#[test]
+fn values_that_hide_their_round_off_are_refused() {
+    let quotient = quotient_near(J, 5001);
+    for routines in all_routines() {
+        let mut pair = Pair::shortest(&quotient, routines);
+        let engine = pair.engine();
+        for poison in [f64::NAN, f64::INFINITY, 1e200, 1e30] {
+            let mut digits = engine.read(Z);
+            digits[engine.shape.position(77)] = poison;
+            engine.write(X, digits);
+            assert!(engine.mul(X, Z).is_err(), "{poison}");
+        }
+    }
+}
+
+#[test]
+fn any_team_gives_the_same_values() {
+    let (quotient, routines) = (quotient_near(J, 60_001), all_routines()[0]);
+    for threads in [2, 3, 100] {
+        let mut pair = Pair::shortest(&quotient, routines);
+        pair.engine().force_threads(threads);
+        pair.check_every_operation();
+        assert!(!pair.stepped_up());
+        pair.set_digits(|j| [if j == 5 { 1e12 } else { 1.0 }, 0.0]);
+        pair.check(|ring| ring.square(X, 3));
+        assert!(pair.stepped_up());
+    }
+}
+
+#[test]
+fn every_kernel_passes_its_own_check() {
+    assert!(all_routines().into_iter().all(check::agrees_with_gmp));
+}
+
+#[test]
+fn the_transform_serves_where_it_fits_and_gmp_elsewhere() {
+    let describe = |sequence: Sequence, k, kernel| {
+        let options = RingOptions {
+            kernel,
+            ..RingOptions::default()
+        };
+        ring_for(&sequence.term(k), &options).describe()
+    };
+    for kernel in Kernel::available() {
+        assert!(describe(J, 7729, Some(kernel)).starts_with(&format!("{kernel} transform")));
+        assert_eq!(kernel.to_string().parse(), Ok(kernel));
+    }
+    assert_eq!(
+        "sse".parse::<Kernel>(),
+        Err(KernelError::Unknown("sse".into()))
+    );
+    let no_isomorphism = (7000..)
+        .find(|&k| J.term(k).image_of_w().is_none())
+        .unwrap();
+    assert_eq!(describe(J, no_isomorphism, None), "GMP");
+    assert_eq!(describe(J, 101, None), "GMP");
+    assert_eq!(
+        describe(cm(Order::D7, i64::MIN, i64::MAX), 7729, None),
+        "GMP"
+    );
+    assert_eq!(describe(cm(Order::D7, 0, 0), 7729, None), "GMP");
+}
