@@ -8,10 +8,10 @@ use rug::integer::Order;
 
 use crate::error::Failure;
 use crate::monitor::{Monitor, Silent};
-use crate::number::{Form, Number};
+use crate::number::{Form, Number, kummer_shape};
 use crate::pomerance::{Triple, Walker, small, supersingular};
 use crate::ring::{ExactRing, Ring, RingOptions};
-use crate::{Error, Reason, Verdict, cm, fermat, screen};
+use crate::{Error, Reason, Verdict, cm, fermat, kummer, periods, screen};
 
 /// The kind of proof to look for.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -22,6 +22,12 @@ pub enum Method {
     Auto,
     /// A point of order 2^r on an elliptic curve.
     Pomerance,
+    /// A point on a Kummer surface, for 4m^2*5^n-1.
+    Kummer,
+    /// Elliptic periods, for a prime of no special form.
+    Periods,
+    /// Berrizbeitia's criterion, where N-1 has a divisor of the right size.
+    Berrizbeitia,
 }
 
 /// How to prove. Start from `Options::default()` and set fields.
@@ -41,7 +47,7 @@ pub struct Options {
 /// Decides whether a number is prime.
 ///
 /// # Errors
-/// If the method asked for does not apply to the number, or the machine computes unreliably.
+/// [`Error::Hardware`], if the machine computes unreliably.
 pub fn prove(number: &Number, options: &Options) -> Result<Verdict, Error> {
     let ring = RingOptions {
         threads: options.threads.max(1),
@@ -65,18 +71,18 @@ pub fn prove_on(
         options,
         monitor,
     };
-    match job.decide(ring) {
-        Ok(verdict) => Ok(verdict),
-        Err(Failure::Factor(factor)) => Ok(Verdict::Composite(Reason::Factor(factor))),
-        Err(Failure::Error(error)) => Err(error),
-        Err(Failure::OutOfReach(why)) => Ok(Verdict::Undecided(format!("{why}. {ELSEWHERE}"))),
-        Err(Failure::Suspect | Failure::Refuted) => Ok(Verdict::Undecided(format!(
-            "it passes the Fermat test, yet the proof fails as it does for no prime. {ELSEWHERE}"
-        ))),
-    }
+    let why = match job.decide(ring) {
+        Ok(verdict) => return Ok(verdict),
+        Err(Failure::Factor(factor)) => return Ok(Verdict::Composite(Reason::Factor(factor))),
+        Err(Failure::Error(error)) => return Err(error),
+        Err(Failure::OutOfReach(why)) => why,
+        Err(Failure::Suspect | Failure::Refuted) => "its proof failed".into(),
+    };
+    let advice = job.advice();
+    Ok(Verdict::Undecided(format!(
+        "it is a probable prime, but {why}. {advice}"
+    )))
 }
-
-const ELSEWHERE: &str = "A general ECPP prover (CM, Primo, or primecert in PARI/GP) can decide it";
 
 struct Job<'a> {
     number: &'a Number,
@@ -86,13 +92,16 @@ struct Job<'a> {
 
 impl Job<'_> {
     fn decide(&mut self, ring: &mut dyn Ring) -> Result<Verdict, Failure> {
-        // The test for the number's form comes first, as it needs no Fermat test if it succeeds.
-        let mut outcome = self.by_form(ring);
-        if let Err(Failure::Suspect | Failure::Refuted | Failure::OutOfReach(_)) = outcome
+        // A CM test that succeeds saves the Fermat test, which is a third of the work or so.
+        // Beside any other test, the Fermat test is cheap enough to come first.
+        let early = matches!(self.number.form(), Form::Cm(_)).then(|| self.by_form(ring));
+        if let None | Some(Err(Failure::Suspect | Failure::Refuted | Failure::OutOfReach(_))) =
+            early
             && let Some(reason) = self.compositeness(ring)?
         {
             return Ok(Verdict::Composite(reason));
         }
+        let mut outcome = early.unwrap_or_else(|| self.by_form(ring));
         // A probable prime that fails its test points to a passing fault, or else to the ring.
         if let Err(Failure::Suspect | Failure::Refuted) = outcome {
             self.monitor
@@ -131,19 +140,51 @@ impl Job<'_> {
             (Method::Auto | Method::Pomerance, Form::Riesel { h, n }) => {
                 supersingular::prove(&mut self.walker(ring), h, *n).map(Proof::from)
             }
+            (Method::Auto | Method::Kummer, Form::Kummer { m, n }) => {
+                kummer::prove(self.number.value(), m, *n, self.monitor)
+            }
+            (Method::Kummer, _) => match kummer_shape(self.number.value()) {
+                Some((m, n)) => kummer::prove(self.number.value(), &m, n, self.monitor),
+                None => Err(Failure::OutOfReach(
+                    "it is not 4m^2*5^n-1 with a small m".into(),
+                )),
+            },
             _ => Err(Failure::OutOfReach(
-                "it has no form that is known here".into(),
+                "it has no form that leads to a Pomerance proof".into(),
             )),
         }
     }
 
     /// The methods for any probable prime of modest size. `why` says what stopped the others.
     fn regardless_of_form(&mut self, ring: &mut dyn Ring, why: String) -> Result<Proof, Failure> {
-        match self.number.value().significant_bits() {
-            3..=small::MAX_BITS => small::prove(&mut self.walker(ring)).map(Proof::from),
-            _ => Err(Failure::OutOfReach(format!(
-                "it is a probable prime, but {why}"
-            ))),
+        let n = self.number.value();
+        match (self.options.method, n.significant_bits()) {
+            (_, ..=2) => Ok(Proof::Trivial),
+            (Method::Auto | Method::Pomerance, ..=small::MAX_BITS) => {
+                small::prove(&mut self.walker(ring)).map(Proof::from)
+            }
+            (Method::Auto, ..=periods::MAX_BITS) | (Method::Periods, _) => {
+                periods::prove(n, self.monitor)
+            }
+            (Method::Berrizbeitia, _) => periods::prove_berrizbeitia(n, self.monitor),
+            (Method::Auto, _) => {
+                let limit = periods::MAX_BITS;
+                Err(Failure::OutOfReach(format!(
+                    "{why}, and it has over {limit} bits"
+                )))
+            }
+            (Method::Pomerance | Method::Kummer, _) => Err(Failure::OutOfReach(why)),
+        }
+    }
+
+    /// What would decide a number that the methods tried did not.
+    fn advice(&self) -> &'static str {
+        let bits = self.number.value().significant_bits();
+        let has_form = !matches!(self.number.form(), Form::Plain);
+        if self.options.method != Method::Auto && (has_form || bits <= periods::MAX_BITS) {
+            "Try --method auto"
+        } else {
+            "A general ECPP prover (CM, Primo, or primecert in PARI/GP) can decide it"
         }
     }
 

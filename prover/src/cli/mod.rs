@@ -1,6 +1,7 @@
 //! The command line: parsing, dispatch and exit codes.
 
 mod common;
+mod hunt;
 mod prove;
 mod test;
 
@@ -34,6 +35,8 @@ struct Cli {
 enum Command {
     Prove(prove::Args),
     Test(test::Args),
+    #[command(flatten)]
+    Hunt(hunt::Command),
 }
 
 /// How a command ends, short of an error. The values are the exit codes.
@@ -50,6 +53,7 @@ pub fn main() -> ExitCode {
     let result = match Cli::parse().command {
         Command::Prove(args) => prove::run(args),
         Command::Test(args) => test::run(args),
+        Command::Hunt(command) => hunt::run(command),
     };
     ExitCode::from(match (result, signal::received()) {
         (Ok(status), _) => status as u8,

@@ -20,6 +20,7 @@ use crate::session::checkpoint::sha256;
 use crate::verdict::abbreviate;
 
 use evaluate::evaluate;
+pub use recognise::kummer_shape;
 
 /// A longer name would not fit a line of output, or a file name.
 const LONGEST_NAME: usize = 60;
@@ -142,7 +143,8 @@ impl Number {
         };
         let file = File::open(path).map_err(Error::io("read", path))?;
         let in_file = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
-        let text = std::io::read_to_string(file).map_err(|error| in_file(error.to_string()))?;
+        let text =
+            pomcert_format::text::read_number(file).map_err(|error| in_file(error.to_string()))?;
         text.parse()
             .map_err(|error: Error| in_file(error.to_string()))
     }

@@ -62,11 +62,12 @@ fn any_sequence(n: &Integer) -> Option<Term> {
     let norms = (0..)
         .map(|twos| odd_norm << twos)
         .take_while(|&norm| norm < 1 << NORM_BITS);
-    let mut sequences =
-        norms.flat_map(|norm| Order::ALL.into_iter().flat_map(move |o| of_norm(o, norm)));
-    let named = family::NAMED.into_iter().map(|family| family.sequence);
-    named
-        .chain(&mut sequences)
+    let of_any_order = |norm| Order::ALL.into_iter().flat_map(move |o| of_norm(o, norm));
+    let mut sequences: Vec<Sequence> = norms.flat_map(of_any_order).collect();
+    // Powers of w can move between γ and wᵏ. People write the γ that is nearest to rational.
+    sequences.sort_by_key(|s| (s.b.abs(), s.a.abs(), s.a < 0, s.b < 0));
+    sequences
+        .into_iter()
         .find_map(|sequence| term_equal_to(sequence, n))
 }
 

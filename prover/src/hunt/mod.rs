@@ -1,0 +1,4 @@
+//! Sieving and searching.
+
+/// Internals for the benchmarks.
+pub mod unstable {}
