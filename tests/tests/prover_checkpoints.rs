@@ -1,0 +1,160 @@
+//! `prove` and `test` lose no work to signals, damage or a full disk, and end with the same result.
+
+use pomcert_tests::{Sandbox, program, repository};
+
+const PROVE: [&str; 4] = ["prove", "2^9689-1", "--checkpoint-interval", "0"];
+const CHECKPOINT: &str = "M9689.cbor.checkpoint";
+const PREVIOUS: &str = "M9689.cbor.checkpoint.prev";
+
+/// A directory with two checkpoints of `PROVE`, left by a signal.
+fn interrupted(signal: &str, code: Option<i32>) -> Sandbox {
+    let dir = Sandbox::default();
+    assert_eq!(dir.interrupt(&PROVE, PREVIOUS, signal).code, code);
+    assert!(!dir.path("M9689.cbor").exists());
+    dir
+}
+
+fn uninterrupted() -> Vec<u8> {
+    let dir = Sandbox::default();
+    dir.pomprove(&PROVE[..2]).exits(0);
+    dir.pomverify(&["M9689.cbor"]).exits(0);
+    dir.read("M9689.cbor")
+}
+
+#[test]
+fn prove_resumes_after_each_signal() {
+    let expected = uninterrupted();
+    for (signal, code) in [("TERM", Some(143)), ("INT", Some(130)), ("KILL", None)] {
+        let dir = interrupted(signal, code);
+        dir.pomprove(&PROVE[..2]).exits(0).says("resuming");
+        assert_eq!(dir.read("M9689.cbor"), expected);
+        assert!(!dir.path(CHECKPOINT).exists() && !dir.path(PREVIOUS).exists());
+    }
+}
+
+#[test]
+fn a_damaged_checkpoint_falls_back_on_the_previous_one() {
+    let (expected, source) = (uninterrupted(), interrupted("TERM", Some(143)));
+    let good = source.read(CHECKPOINT);
+    let mut flipped = good.clone();
+    flipped[good.len() / 2] ^= 1;
+    for damaged in [&[][..], &good[..good.len() - 1], &flipped, &[0; 4096]] {
+        let dir = Sandbox::default();
+        dir.write(CHECKPOINT, damaged);
+        dir.write(PREVIOUS, source.read(PREVIOUS));
+        dir.pomprove(&PROVE[..2])
+            .exits(0)
+            .says("damaged")
+            .says("resuming");
+        assert_eq!(dir.read("M9689.cbor"), expected);
+    }
+}
+
+#[test]
+fn a_foreign_file_is_neither_used_nor_replaced() {
+    let dir = interrupted("TERM", Some(143));
+    let before = dir.read(CHECKPOINT);
+    dir.pomprove(&["prove", "J(1129)", "--checkpoint", CHECKPOINT])
+        .exits(2)
+        .says("another");
+    assert_eq!(dir.read(CHECKPOINT), before);
+
+    dir.write("thesis.tex", "years of work");
+    dir.pomprove(&["prove", "J(1129)", "--checkpoint", "thesis.tex"])
+        .exits(2);
+    assert_eq!(dir.read("thesis.tex"), b"years of work");
+}
+
+#[test]
+fn a_full_disk_spoils_no_checkpoint() {
+    let dir = interrupted("TERM", Some(143));
+    let before = (dir.files(), dir.read(CHECKPOINT), dir.read(PREVIOUS));
+    let script = "ulimit -f 1; exec \"$0\" prove 2^9689-1 --checkpoint-interval 0";
+    let run = dir.run("sh", &["-c", script, program("pomprove").to_str().unwrap()]);
+    run.exits(2).says("no checkpoint");
+    assert_eq!(
+        (dir.files(), dir.read(CHECKPOINT), dir.read(PREVIOUS)),
+        before
+    );
+}
+
+#[test]
+fn test_resumes_to_the_same_residue() {
+    let dir = Sandbox::default();
+    let test = ["test", "J(20011)", "--checkpoint-interval", "0"];
+    dir.interrupt(&test, "J20011.test.checkpoint.prev", "TERM")
+        .exits(143)
+        .says("saved");
+    dir.pomprove(&test[..2])
+        .exits(1)
+        .says("resuming")
+        .says("7135100ACA605239");
+    assert!(dir.files().is_empty());
+}
+
+#[test]
+fn test_reports_res64_for_each_number() {
+    let dir = Sandbox::default();
+    // PARI/GP: lift(Mod(3,N)^(N-1)) % 2^64. For J(1000), Z[w]/(π) is not Z/N.
+    let run = dir
+        .pomprove(&["test", "J101", "J1000", "J(7729)", "3", "--json"])
+        .exits(1);
+    let lines = run.json_lines();
+    let field = |key: &str| {
+        lines
+            .iter()
+            .map(|line| line[key].clone())
+            .collect::<Vec<_>>()
+    };
+    let residues = [
+        "065E6DF4D7079869",
+        "2CD9C742ECCB7BB9",
+        "0000000000000001",
+        "0000000000000000",
+    ];
+    assert_eq!(field("res64"), residues);
+    assert_eq!(
+        field("verdict"),
+        ["composite", "composite", "probable-prime", "probable-prime"]
+    );
+    dir.pomprove(&["test", "J(7729)"]).exits(0);
+    assert_eq!(
+        dir.pomprove(&["test", "J(7729)", "J(x)"]).exits(2).stdout,
+        ""
+    );
+}
+
+/// A stage that did not match its checkpoint would silently start again, so the first state that
+/// the resumed run saves must lie beyond the golden one.
+#[test]
+fn version_1_checkpoints_still_resume() {
+    let golden = repository().join("fixtures/prover-checkpoints/v1");
+    let done = |bytes: &[u8]| -> u64 {
+        let json = bytes.split(|&byte| byte == b'\n').nth(1).unwrap();
+        let stages: Vec<serde_json::Value> = serde_json::from_slice(json).unwrap();
+        stages
+            .iter()
+            .map(|stage| stage["done"].as_u64().unwrap())
+            .sum()
+    };
+    for (command, number, file, result) in [
+        ("prove", "J(53849)", "J53849.cbor.checkpoint", "is prime"),
+        ("prove", "2^9689-1", CHECKPOINT, "is prime"),
+        (
+            "test",
+            "J(20011)",
+            "J20011.test.checkpoint",
+            "7135100ACA605239",
+        ),
+    ] {
+        let dir = Sandbox::default();
+        let saved = std::fs::read(golden.join(file)).unwrap();
+        dir.write(file, &saved);
+        let args = [command, number, "--checkpoint-interval", "0"];
+        dir.interrupt(&args, &format!("{file}.prev"), "TERM")
+            .exits(143);
+        assert!(done(&dir.read(file)) > done(&saved), "{file}");
+        let run = dir.pomprove(&args[..2]).says("resuming").says(result);
+        assert!(!run.stderr.contains("failed"), "{run:?}");
+    }
+}
