@@ -1,3 +1,43 @@
-//! Benchmarks.
+//! Benchmarks: `scripts/bench [SECTION...]`. Each row is a ratio taken within one run.
 
-fn main() {}
+mod prover;
+mod timing;
+
+use std::process::ExitCode;
+
+use pomprove::unstable::{F, J};
+
+const MEDIUM: u32 = 132_269;
+const RECORD: u32 = 1_111_930;
+
+type Section = (&'static str, fn());
+
+const SECTIONS: [Section; 2] = [
+    ("slices", || {
+        [MEDIUM, RECORD].into_iter().for_each(prover::slices)
+    }),
+    ("proofs", || {
+        prover::whole(J, MEDIUM);
+        prover::whole(F, 100_619);
+    }),
+];
+
+fn main() -> ExitCode {
+    let wanted: Vec<String> = std::env::args().skip(1).collect();
+    let names = SECTIONS.map(|section| section.0);
+    if let Some(unknown) = wanted.iter().find(|name| !names.contains(&name.as_str())) {
+        eprintln!(
+            "there is no section {unknown:?}; there are: {}",
+            names.join(", ")
+        );
+        return ExitCode::from(2);
+    }
+    println!("| Work | Time | Against | Time | Ratio |\n|---|--:|---|--:|--:|");
+    for (name, run) in SECTIONS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            run();
+        }
+    }
+    println!("\n† Extrapolated from timed slices.");
+    ExitCode::SUCCESS
+}
