@@ -28,7 +28,7 @@ pub struct Args {
     pub show: bool,
     pub segment: Option<u64>,
     pub checkpoint: Option<PathBuf>,
-    pub checkpoint_every: Option<Duration>,
+    pub checkpoint_interval: Option<Duration>,
     pub json: bool,
     pub quiet: bool,
 }
@@ -55,10 +55,10 @@ pub fn parse() -> Result<Command, lexopt::Error> {
                 args.options.threads = count.get().min(MAX_THREADS);
             }
             Long("checkpoint") => args.checkpoint = Some(parser.value()?.into()),
-            Long("checkpoint-every") => {
-                let need = "--checkpoint-every needs a number of seconds";
+            Long("checkpoint-interval") => {
+                let need = "--checkpoint-interval needs a number of seconds";
                 let seconds = Duration::try_from_secs_f64(number(parser.value()?, need)?);
-                args.checkpoint_every = Some(seconds.map_err(|_| need)?);
+                args.checkpoint_interval = Some(seconds.map_err(|_| need)?);
             }
             Long("json") => args.json = true,
             Short('q') | Long("quiet") => args.quiet = true,
@@ -87,8 +87,8 @@ impl Args {
             _ if self.triples && of_one => {
                 "--segment and --checkpoint need a certificate: make one with `pomprove import`"
             }
-            _ if self.checkpoint.is_none() && self.checkpoint_every.is_some() => {
-                "--checkpoint-every needs --checkpoint FILE"
+            _ if self.checkpoint.is_none() && self.checkpoint_interval.is_some() => {
+                "--checkpoint-interval needs --checkpoint FILE"
             }
             inputs if self.checkpoint.is_some() && (inputs.len() > 1 || inputs[0].is_dir()) => {
                 "--checkpoint serves one certificate at a time"

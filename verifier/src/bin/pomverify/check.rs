@@ -33,7 +33,7 @@ pub fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
                 sha256,
                 segment: args.segment,
             };
-            match Checkpointer::open(file, identity, args.checkpoint_every, &progress) {
+            match Checkpointer::open(file, identity, args.checkpoint_interval, &progress) {
                 Ok(checkpointer) => checkpointer.conclude(path, check(&checkpointer)),
                 Err(reason) => Report::refusal(path, Verdict::Error, &reason),
             }

@@ -1,0 +1,169 @@
+//! Text as people save it gives what clean text gives, or a line number and a cause.
+
+use std::io;
+
+use pomcert_format::text::{Lines, Triples, read_number};
+
+/// The same text in each encoding, with each line end, with and without a mark.
+fn savings(text: &str) -> Vec<Vec<u8>> {
+    let mut all = Vec::new();
+    for (mark, end) in ["", "\u{feff}"]
+        .iter()
+        .flat_map(|m| ["\n", "\r\n", "\r"].map(|e| (m, e)))
+    {
+        let text = format!("{mark}{}", text.replace('\n', end));
+        all.push(text.encode_utf16().flat_map(u16::to_le_bytes).collect());
+        all.push(text.encode_utf16().flat_map(u16::to_be_bytes).collect());
+        all.push(text.into_bytes());
+    }
+    all
+}
+
+fn wrapped(text: &str, width: usize, end: &str) -> String {
+    let pieces: Vec<_> = text
+        .as_bytes()
+        .chunks(width)
+        .map(String::from_utf8_lossy)
+        .collect();
+    pieces.join(end) + "\n"
+}
+
+fn digits(count: usize) -> String {
+    "98765432101".chars().cycle().take(count).collect()
+}
+
+fn triples(bytes: &[u8]) -> Vec<String> {
+    let show = |triple: pomcert_format::text::Triple| triple.digits.join(",");
+    Triples::new(bytes)
+        .map(|triple| triple.map_or_else(|e| e.to_string(), show))
+        .collect()
+}
+
+#[test]
+fn every_saving_gives_the_same_lines() {
+    for bytes in savings("a × 𝔽\n\nlast") {
+        let lines: Vec<_> = Lines::new(&bytes[..])
+            .map(Result::unwrap)
+            .map(|l| (l.number, l.text))
+            .collect();
+        assert_eq!(
+            lines,
+            [(1, "a × 𝔽".into()), (2, "".into()), (3, "last".into())]
+        );
+    }
+}
+
+#[test]
+fn undecodable_text_gets_its_line() {
+    for (bytes, message) in [
+        (
+            &b"# ok\n2\xd73"[..],
+            "line 2: the text is in a legacy character set",
+        ),
+        (
+            b"\"#\xe9\"",
+            "line 1: the text is in a legacy character set",
+        ),
+        (b"12\n3\0", "line 2: a zero byte"),
+        (b"1\0\n\0x", "line 2: the UTF-16 text ends inside"),
+        (b"1\0\0\xd81\0", "line 1: the UTF-16 text is damaged"),
+    ] {
+        let error = read_number(bytes).unwrap_err().to_string();
+        assert!(error.starts_with(message), "{error}");
+    }
+    assert_eq!(read_number(&b"7 # caf\xe9"[..]).unwrap(), "7");
+    assert!(
+        read_number(io::repeat(b'1'))
+            .unwrap_err()
+            .cause
+            .contains("over the limit")
+    );
+}
+
+#[test]
+fn a_wrapped_number_is_joined() {
+    let number = digits(200);
+    for (width, end) in [
+        (70, "\\\n"),
+        (5, " \\\n  "),
+        (64, "\n"),
+        (50, "\n"),
+        (40, " \n\n  "),
+    ] {
+        for bytes in savings(&format!(
+            "# title\n\n{}// end",
+            wrapped(&number, width, end)
+        )) {
+            assert_eq!(read_number(&bytes[..]).unwrap(), number);
+        }
+    }
+    assert_eq!(read_number(&b"3*\n2^827 # n\n-1"[..]).unwrap(), "3*2^827-1");
+}
+
+#[test]
+fn what_may_be_a_list_is_refused() {
+    let long = digits(44);
+    for (text, line) in [
+        ("127\n8191".into(), 2),
+        ("131\n\n127".into(), 3),
+        (format!("{long}\n{long}"), 2),
+        (format!("{long}\n{long}1"), 2),
+        (format!("{long}\n13\n17"), 3),
+        ("\n12\\\n".into(), 2),
+        ("# none".into(), 1),
+    ] {
+        assert_eq!(
+            read_number(text.as_bytes()).unwrap_err().line,
+            line,
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn triples_in_every_dress() {
+    let text = "p,A,x0\n5,1,3\n\n# c\n 7 0\t2 // c\n(11, 4, 8),\n[5;1;2]\n\"5\",\"4\",\"2\"\n,,\n";
+    for bytes in savings(text) {
+        assert_eq!(
+            triples(&bytes),
+            ["5,1,3", "7,0,2", "11,4,8", "5,1,2", "5,4,2"]
+        );
+    }
+}
+
+#[test]
+fn wrapped_triples_are_joined_wherever_the_breaks_fall() {
+    for (a, x) in [(1, 100), (100, 99), (100, 1)] {
+        let clean = [100, a, x].map(digits).join(",");
+        for text in [
+            clean.clone(),
+            clean.replace(',', " "),
+            format!("({})", clean.replace(',', ", ")),
+        ] {
+            for (width, end) in (32..110).flat_map(|width| [(width, "\n"), (width, "\\\n")]) {
+                let file = wrapped(&text, width, end).repeat(2) + "5,1,3";
+                assert_eq!(
+                    triples(file.as_bytes()),
+                    [&clean, &clean, "5,1,3"],
+                    "{file}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_bad_triple_gets_its_line_and_reading_goes_on() {
+    let expected = [
+        "line 1: expected three numbers p,A,x0, found 2",
+        "line 2: expected three numbers p,A,x0, found more",
+        "line 3: expected three decimal numbers p,A,x0, found '-'",
+        "line 4: the brackets do not pair up",
+        "7,0,2",
+        "line 6: the triple is cut short",
+    ];
+    assert_eq!(
+        triples(b"5,1\n5,1,3,4\n5,-1,3\n(5,1,3\n7,0,2\n5,1,\\"),
+        expected
+    );
+}
