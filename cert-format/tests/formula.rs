@@ -85,11 +85,17 @@ fn faults_give_column_and_cause() {
 #[test]
 fn limits_hold_at_their_edges() {
     let nested = |depth| format!("{}1{}", "(".repeat(depth), ")".repeat(depth));
+    let padded = |start: &str| start.to_owned() + &"0".repeat(MAX_DIGITS - start.len());
     let sum = |term: &str, count| vec![term; count].join("+");
     for (inside, outside) in [
         (nested(32), nested(33)),
         (sum("1", 16_384), sum("1", 16_385)),
-        ("9".repeat(MAX_DIGITS), "9".repeat(MAX_DIGITS + 1)),
+        // PARI/GP has 2^(2^26) = 1.0937919020533002449...e20201781.
+        (
+            padded("10937919020533002449"),
+            padded("10937919020533002450"),
+        ),
+        (padded("1"), padded("1") + "0"),
         ("2^134217728".into(), "2^134217729".into()),
         ("1^(2^32-1)".into(), "1^(2^32)".into()),
         ("V(1,2,2^26-1)".into(), "V(1,2,2^26)".into()),
@@ -101,4 +107,26 @@ fn limits_hold_at_their_edges() {
     for text in ["(", "-", "V(", "2^(", "1*-"] {
         assert!(parse_number(&text.repeat(1_000_000)).is_err());
     }
+}
+
+#[test]
+fn whatever_is_typed_prints_as_a_strict_formula_with_the_same_tree() {
+    let tokens = [
+        "2", "07", "0xA", "1", "+", "-", "−", "*", "^", "(", ")", "v(1,", "3,", " ",
+    ];
+    let (mut seed, mut parsed) = (1_u64, 0);
+    let mut below = |bound: usize| {
+        seed = seed.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+        (seed >> 33) as usize % bound
+    };
+    for _ in 0..100_000 {
+        let text: String = (0..below(10))
+            .map(|_| tokens[below(tokens.len())])
+            .collect();
+        if let Ok(Number::Expr(tree)) = parse_number(&text) {
+            assert_eq!(parse(&tree.to_string()), Ok(tree), "{text}");
+            parsed += 1;
+        }
+    }
+    assert!(parsed > 1000, "{parsed} parsed");
 }

@@ -167,3 +167,12 @@ fn a_bad_triple_gets_its_line_and_reading_goes_on() {
         expected
     );
 }
+
+#[test]
+fn a_triple_over_the_limit_is_refused_from_its_digits() {
+    let text = "2".repeat(pomcert_format::limits::MAX_DIGITS) + ",1,2";
+    assert_eq!(
+        triples(text.as_bytes()),
+        ["line 1: over the limit of 67108864 bits in a number"]
+    );
+}

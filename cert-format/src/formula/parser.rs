@@ -1,7 +1,7 @@
 //! Recursive descent. Only a parenthesis recurses, so the depth limit bounds the stack.
 
 use super::{Error, Expr, Sign, size};
-use crate::limits::{MAX_BITS, MAX_DIGITS, MAX_FORMULA_DEPTH, MAX_FORMULA_TERMS};
+use crate::limits::{MAX_BITS, MAX_FORMULA_DEPTH, MAX_FORMULA_TERMS, too_many_bits};
 
 pub struct Parser<'a> {
     text: &'a str,
@@ -192,11 +192,7 @@ impl<'a> Parser<'a> {
     fn literal(&mut self) -> Result<Expr, Error> {
         let (start, strict) = (self.rest, self.strict);
         let hex = start.starts_with("0x") || (!strict && start.starts_with("0X"));
-        let (radix, most) = if hex {
-            (16, MAX_BITS as usize / 4)
-        } else {
-            (10, MAX_DIGITS)
-        };
+        let radix = if hex { 16 } else { 10 };
         self.rest = &start[if hex { 2 } else { 0 }..];
         let written = self.take_while(|c| c.is_digit(radix) && !(strict && c.is_ascii_uppercase()));
         if written.is_empty() {
@@ -206,9 +202,14 @@ impl<'a> Parser<'a> {
             .filter(|d| !d.is_empty())
             .unwrap_or("0");
         self.literals += 1;
+        let too_large = if hex {
+            4 * digits.len() as u64 > MAX_BITS
+        } else {
+            too_many_bits(digits)
+        };
         let cause = if strict && digits.len() != written.len() {
             "a number has a leading zero".into()
-        } else if digits.len() > most {
+        } else if too_large {
             format!("over the limit of {MAX_BITS} bits in a number")
         } else if self.literals > MAX_FORMULA_TERMS {
             format!("over the limit of {MAX_FORMULA_TERMS} numbers in an expression")

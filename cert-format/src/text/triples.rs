@@ -5,7 +5,7 @@ use std::iter::Peekable;
 
 use super::lines::uncommented;
 use super::{Error, Line, Lines, NARROWEST_WRAP};
-use crate::limits::{MAX_BITS, MAX_DIGITS, MAX_LINE_BYTES};
+use crate::limits::{MAX_BITS, MAX_DIGITS, MAX_LINE_BYTES, too_many_bits};
 
 /// A triple as written.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,7 +44,7 @@ impl<R: Read> Triples<R> {
     }
 
     /// The fields of the triple that starts on `line`, across any wraps.
-    fn record(&mut self, mut line: Line) -> Result<Vec<String>, String> {
+    fn record(&mut self, mut line: Line) -> Result<[String; 3], String> {
         let width = uncommented(&line.text).len();
         let mut record = Record::default();
         loop {
@@ -69,10 +69,7 @@ impl<R: Read> Triples<R> {
                 }
             };
             if !goes_on {
-                let paired = record.brackets == 0;
-                return paired
-                    .then_some(record.fields)
-                    .ok_or("the brackets do not pair up".into());
+                return record.finish();
             }
             self.peek().ok_or("the triple is cut short")?;
             line = self
@@ -86,6 +83,10 @@ impl<R: Read> Triples<R> {
 
 fn is_separator(c: char) -> bool {
     c.is_whitespace() || matches!(c, ',' | ';' | '"')
+}
+
+fn too_large() -> String {
+    format!("over the limit of {MAX_BITS} bits in a number")
 }
 
 fn is_digits(text: &str) -> bool {
@@ -124,6 +125,19 @@ impl Record {
         Ok(())
     }
 
+    fn finish(self) -> Result<[String; 3], String> {
+        if self.brackets != 0 {
+            return Err("the brackets do not pair up".into());
+        }
+        if self.fields.iter().any(|field| too_many_bits(field)) {
+            return Err(too_large());
+        }
+        let found = self.fields.len();
+        self.fields
+            .try_into()
+            .map_err(|_| format!("expected three numbers p,A,x0, found {found}"))
+    }
+
     fn push_char(&mut self, c: char) -> Result<(), String> {
         match c {
             '0'..='9' if !self.in_field && self.fields.len() == 3 => {
@@ -131,7 +145,7 @@ impl Record {
             }
             '0'..='9' => match self.fields.last_mut().filter(|_| self.in_field) {
                 Some(field) if field.len() == MAX_DIGITS => {
-                    return Err(format!("over the limit of {MAX_BITS} bits in a number"));
+                    return Err(too_large());
                 }
                 Some(field) => field.push(c),
                 None => self.fields.push(c.into()),
@@ -170,13 +184,7 @@ impl<R: Read> Iterator for Triples<R> {
         }
         Some(self.lines.next()?.and_then(|first| {
             let line = first.number;
-            let digits = self.record(first).and_then(|fields| {
-                let found = fields.len();
-                fields
-                    .try_into()
-                    .map_err(|_| format!("expected three numbers p,A,x0, found {found}"))
-            });
-            digits
+            self.record(first)
                 .map(|digits| Triple { line, digits })
                 .map_err(|cause| Error::new(line, cause))
         }))

@@ -223,3 +223,10 @@ fn triples_stream_and_a_closed_pipe_ends_the_run_quietly() {
     let result = Run::of(child);
     assert_eq!((result.code, &*result.err), (2, ""));
 }
+
+#[test]
+fn a_file_over_the_limit_is_refused_by_its_size() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len((256 << 20) + 1).unwrap();
+    run(&[file.path().to_str().unwrap()]).expect(2, "over the limit of 268435456 bytes");
+}

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use pomcert_format::Certificate;
+use pomcert_format::limits::MAX_FILE_BYTES;
 use pomverify::{Error, Monitor, Options};
 use sha2::{Digest, Sha256};
 
@@ -59,6 +60,16 @@ fn read(input: &Input) -> Result<(Certificate, [u8; 32]), String> {
         .fault
         .clone()
         .map_or_else(|| inputs::open(&input.path), Err)?;
+    // The decoder would find this out too, but only after holding that many bytes.
+    if input
+        .path
+        .metadata()
+        .is_ok_and(|file| file.len() > MAX_FILE_BYTES)
+    {
+        return Err(format!(
+            "over the limit of {MAX_FILE_BYTES} bytes in a file"
+        ));
+    }
     let explain = |error| match error {
         pomcert_format::Error::TextFile => {
             format!("{error}; for triples add --triples, and for JSON use `pomprove import`")

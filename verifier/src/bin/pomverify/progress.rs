@@ -108,7 +108,7 @@ impl Drop for Progress {
 
 pub fn duration(seconds: f64) -> String {
     match seconds as u64 {
-        0..10 => format!("{seconds:.1} s"),
+        0..10 => format!("{:.1} s", seconds.max(0.1)),
         s @ 10..120 => format!("{s} s"),
         s @ 120..3600 => format!("{} min", s / 60),
         s @ 3600..172_800 => format!("{} h {} min", s / 3600, s / 60 % 60),
