@@ -19,6 +19,7 @@ mod baseline;
 mod cli;
 mod cm;
 mod error;
+mod exchange;
 mod family;
 mod fermat;
 mod hunt;
@@ -47,6 +48,7 @@ pub mod unstable {
     pub use crate::baseline::{algorithm_5_1, double as baseline_double};
     pub use crate::cli::main;
     pub use crate::cm::*;
+    pub use crate::exchange::{Imported, json::write as to_json, read as import};
     pub use crate::family::{F, Family, J};
     pub use crate::fermat::{Residue, checked_power, test as fermat_test};
     pub use crate::hunt::unstable as hunt;

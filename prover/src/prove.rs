@@ -199,6 +199,12 @@ impl Job<'_> {
     }
 }
 
+/// The bytes of a certificate.
+pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, Error> {
+    let refuse = |error| Error::Input(format!("no certificate can hold this: {error}"));
+    certificate.encode().map_err(refuse)
+}
+
 /// A non-negative integer as a certificate stores it.
 pub fn nat(x: &Integer) -> Nat {
     Nat::from_be_bytes(&x.to_digits::<u8>(Order::Msf))

@@ -1,7 +1,9 @@
 //! The command line: parsing, dispatch and exit codes.
 
 mod common;
+mod exchange;
 mod hunt;
+mod manual;
 mod prove;
 mod test;
 
@@ -37,6 +39,10 @@ enum Command {
     Test(test::Args),
     #[command(flatten)]
     Hunt(hunt::Command),
+    Export(exchange::ExportArgs),
+    Import(exchange::ImportArgs),
+    Completions(manual::CompletionsArgs),
+    Man(manual::ManArgs),
 }
 
 /// How a command ends, short of an error. The values are the exit codes.
@@ -54,6 +60,10 @@ pub fn main() -> ExitCode {
         Command::Prove(args) => prove::run(args),
         Command::Test(args) => test::run(args),
         Command::Hunt(command) => hunt::run(command),
+        Command::Export(args) => exchange::export(args),
+        Command::Import(args) => exchange::import(args),
+        Command::Completions(args) => manual::completions(args),
+        Command::Man(args) => manual::man(args),
     };
     ExitCode::from(match (result, signal::received()) {
         (Ok(status), _) => status as u8,

@@ -8,7 +8,7 @@ use pomcert_format::{Certificate, Pomerance, Proof, limits};
 
 use super::Status;
 use super::common::{RunArgs, result_object};
-use crate::prove::{nat, prove_on};
+use crate::prove::{encode, nat, prove_on};
 use crate::session::checkpoint::{sha256, with_suffix};
 use crate::{Error, Method, Number, Options, Reason, Verdict, store};
 
@@ -127,11 +127,6 @@ fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result
             _ => Err(store::already_exists(output)),
         },
     }
-}
-
-fn encode(certificate: &Certificate) -> Result<Vec<u8>, Error> {
-    let refuse = |error| Error::Input(format!("no certificate can hold this: {error}"));
-    certificate.encode().map_err(refuse)
 }
 
 /// Stores the certificate, if there is one, and then prints the verdict.

@@ -1,0 +1,127 @@
+//! `pomprove export` and `pomprove import`.
+
+use std::fs::File;
+use std::io::{self, BufReader, Read};
+use std::path::{Path, PathBuf};
+
+use pomcert_format::Certificate;
+use rug::Integer;
+
+use super::Status;
+use super::common::{RunArgs, print};
+use crate::exchange::{self, Imported, gp, json, triple};
+use crate::pomerance::Walker;
+use crate::prove::{encode, nat};
+use crate::session::checkpoint::with_suffix;
+use crate::{Error, Number, store};
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Format {
+    /// Sutherland's p,A,x0
+    Triple,
+    /// Every field, with big integers as strings
+    Json,
+    /// A PARI/GP script that checks the proof
+    Gp,
+}
+
+/// Write a certificate in another format, without checking it
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pomprove export J1129.cbor --format triple
+  pomprove export J1129.cbor --format gp -o check.gp && gp -q -f check.gp </dev/null")]
+pub struct ExportArgs {
+    /// The certificate, or - for standard input
+    file: PathBuf,
+    /// What to write
+    #[arg(long, value_enum, ignore_case = true)]
+    format: Format,
+    /// Where to write it [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+/// Turn a Pomerance triple, or exported JSON, into a certificate
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  echo 11,4,8 | pomprove import - -o eleven.cbor
+  pomprove import J1129.json -o J1129.cbor
+
+Importing proves nothing: run pomverify on the result.")]
+pub struct ImportArgs {
+    /// The text, or - for standard input
+    file: PathBuf,
+    /// Where to write the certificate
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+/// Applies `parse` to a file, and names the file in any error.
+fn read<T>(
+    path: &Path,
+    parse: impl FnOnce(Box<dyn Read>) -> Result<T, String>,
+) -> Result<T, Error> {
+    let source: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(BufReader::new(
+            File::open(path).map_err(Error::io("read", path))?,
+        ))
+    };
+    parse(source).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+}
+
+pub fn export(args: ExportArgs) -> Result<Status, Error> {
+    let certificate = read(&args.file, |source| {
+        Certificate::read(source).map_err(|e| e.to_string())
+    })?;
+    let text = match args.format {
+        Format::Triple => triple::write(&certificate),
+        Format::Json => json::write(&certificate),
+        Format::Gp => gp::write(&certificate),
+    }?;
+    match args.output {
+        Some(path) => store::create(&path, text.as_bytes()),
+        None => print(text.as_bytes()),
+    }?;
+    Ok(Status::Success)
+}
+
+pub fn import(args: ImportArgs) -> Result<Status, Error> {
+    match read(&args.file, exchange::read)? {
+        Imported::Certificate(certificate) => deliver(&args, &certificate),
+        Imported::Triple(triple) => import_triple(&args, triple),
+    }
+}
+
+fn import_triple(args: &ImportArgs, [p, a, x]: [Integer; 3]) -> Result<Status, Error> {
+    let number = Number::of_value(p, None)?;
+    let checkpoint = with_suffix(&args.output, ".checkpoint");
+    let mut session = args
+        .run
+        .session(&format!("import {a:x} {x:x}"), &number, checkpoint)?;
+    let mut ring = number.ring(&args.run.ring_options());
+    let mut walker = Walker {
+        ring: ring.as_mut(),
+        monitor: &mut session,
+        segments: 1,
+    };
+    let completed = triple::complete(&mut walker, a, x);
+    session.clear();
+    let mut certificate = Certificate::new(nat(number.value()), completed?.into());
+    certificate.formula = number.formula().map(String::from);
+    session.conclude(deliver(args, &certificate))
+}
+
+fn deliver(args: &ImportArgs, certificate: &Certificate) -> Result<Status, Error> {
+    store::create(&args.output, &encode(certificate)?)?;
+    let path = args.output.to_string_lossy();
+    let object = serde_json::json!({ "verdict": "unchecked", "certificate": path });
+    args.run
+        .report(&format!("wrote {path}; check it with pomverify"), &object)?;
+    Ok(Status::Success)
+}

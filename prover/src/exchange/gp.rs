@@ -1,0 +1,43 @@
+//! A PARI/GP script that checks a Pomerance proof with no code of ours but its own few lines.
+
+use pomcert_format::{Certificate, formula};
+
+use super::{integer, pomerance};
+use crate::Error;
+
+const HEAD: &str = "\
+\\\\ Checks a Pomerance proof that n is prime: (x0, 1) has order 2^r on By^2 = x^3 + ax^2 + x.
+\\\\ Run: gp -q -f FILE </dev/null. It prints \"prime\" and exits with 0 only if the proof holds.
+\\\\ The rules are numbered as in Pomcert's SPEC.md.
+default(debugmem, 0);
+default(parisizemax, 2^30);
+";
+
+/// The script.
+pub fn write(certificate: &Certificate) -> Result<String, Error> {
+    let proof = pomerance(certificate, "gp")?;
+    let mut script = String::from(HEAD);
+    for (key, value) in &certificate.notes {
+        // Printable ASCII in quotes can neither end the comment nor continue it.
+        let (key, value) = (key.escape_default(), value.escape_default());
+        script += &format!("\\\\ Unchecked note \"{key}\": \"{value}\"\n");
+    }
+    // The formula becomes code, so it is printed from its syntax tree and never copied.
+    let formula = match certificate.formula.as_deref().map(formula::parse) {
+        None => "n".into(),
+        Some(Ok(tree)) => tree.to_string(),
+        Some(Err(error)) => return Err(Error::Input(format!("bad formula: {error}"))),
+    };
+    let [n, a, x] = [&certificate.n, &proof.a, &proof.x].map(integer);
+    let waypoints: Vec<_> = proof
+        .waypoints
+        .iter()
+        .map(|w| integer(w).to_string())
+        .collect();
+    let (r, waypoints) = (proof.r, waypoints.join(", "));
+    Ok(format!(
+        "{script}\nn = {n};\na = {a};\nx0 = {x};\nr = {r};\nwaypoints = [{waypoints}];\n\
+         formula() = {formula};\n\n{}",
+        include_str!("check.gp")
+    ))
+}

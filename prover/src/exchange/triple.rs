@@ -1,0 +1,96 @@
+//! Andrew Sutherland's Pomerance triples, `p,A,x0`.
+
+use std::io::Read;
+
+use pomcert_format::Certificate;
+use pomcert_format::text::Triples;
+use rug::Integer;
+
+use super::{decimal, integer, pomerance};
+use crate::Error;
+use crate::error::Failure;
+use crate::modular::require_unit;
+use crate::pomerance::{Curve, Point, Step, Triple, Walker, least_exponent};
+
+/// The triple on one line.
+pub fn write(certificate: &Certificate) -> Result<String, Error> {
+    let proof = pomerance(certificate, "triple")?;
+    let [p, a, x] = [&certificate.n, &proof.a, &proof.x].map(integer);
+    Ok(format!("{p},{a},{x}\n"))
+}
+
+/// The one triple of a text.
+pub fn read(source: impl Read) -> Result<[Integer; 3], String> {
+    let mut triples = Triples::new(source).map(|item| item.map_err(|error| error.to_string()));
+    let first = triples
+        .next()
+        .ok_or("it holds neither a triple nor JSON")??;
+    if let Some(second) = triples.next() {
+        let line = second?.line;
+        return Err(format!(
+            "line {line}: a second triple; a certificate holds only one"
+        ));
+    }
+    match first.digits.each_ref().map(|digits| decimal(digits)) {
+        [Some(p), Some(a), Some(x)] => Ok([p, a, x]),
+        _ => Err(format!(
+            "line {}: expected three decimal numbers",
+            first.line
+        )),
+    }
+}
+
+/// Finds the r that a triple modulo the ring's modulus leaves unstated.
+pub fn complete(walker: &mut Walker, a: Integer, x: Integer) -> Result<Triple, Error> {
+    let why = match order_exponent(walker, &a, &x) {
+        Ok(r) => {
+            return Ok(Triple {
+                a,
+                x,
+                r,
+                waypoints: Vec::new(),
+            });
+        }
+        Err(Failure::Error(error)) => return Err(error),
+        Err(Failure::OutOfReach(why)) => why,
+        Err(Failure::Factor(_)) => "p is composite".into(),
+        Err(Failure::Suspect | Failure::Refuted) => "the curve is singular".into(),
+    };
+    Err(Error::Input(format!("the triple is not a proof: {why}")))
+}
+
+fn order_exponent(walker: &mut Walker, a: &Integer, x: &Integer) -> Result<u32, Failure> {
+    let refuse = |why: &str| Err(Failure::OutOfReach(why.into()));
+    let n = walker.ring.modulus().clone();
+    if n.is_even() || n < 5 {
+        return refuse("p is even or below 5");
+    }
+    if *a >= n || *x >= n {
+        return refuse("A and x0 must be below p");
+    }
+    require_unit(&(a.clone().square() - 4), &n)?;
+    let curve = Curve {
+        n: &n,
+        a: a.clone(),
+    };
+    let mut double =
+        |point, count| walker.advance("finding r", &curve, &Step::Doubling, point, count);
+
+    let mut done = least_exponent(&n) - 1;
+    let mut point = double(Point::new(x, 1), done)?;
+    if point.z == 0 {
+        return refuse("the order of the point is too small");
+    }
+    // Gallop to the last point before the identity. Nearly always, this is it.
+    let mut stride = 1;
+    loop {
+        let count = stride.min(n.significant_bits() + 1 - done);
+        let next = double(point.clone(), count)?;
+        match (count, next.z == 0) {
+            (0, _) => return refuse("doubling the point never reaches the identity"),
+            (1, true) => return require_unit(&point.z, &n).map(|()| done + 1),
+            (_, true) => stride = 1,
+            (_, false) => (point, done, stride) = (next, done + count, 2 * count),
+        }
+    }
+}
