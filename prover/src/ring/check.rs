@@ -4,7 +4,6 @@ use std::sync::OnceLock;
 
 use rug::Integer;
 
-use super::engine::Engine;
 use super::fast::FastRing;
 use super::kernels::Routines;
 use super::quotient::Quotient;
@@ -32,7 +31,7 @@ pub fn agrees_with_gmp(routines: &'static Routines) -> bool {
     let Some(quotient) = Quotient::new(&term) else {
         return false;
     };
-    let mut fast = FastRing::Transform(Box::new(Engine::new(quotient, routines, shape, 1)));
+    let mut fast = FastRing::new(quotient, routines, shape, 1);
     let compute = |ring: &mut dyn Ring| {
         ring.set(Reg(0), &Integer::u_pow_u(3, k).into());
         ring.power(Reg(0), 3, &Integer::from(5), 0..3);

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 use std::time::Instant;
 
 use rug::Integer;
@@ -10,6 +11,7 @@ use super::Reg;
 use super::digits::Places;
 use super::kernels::{Routines, Transform};
 use super::pace::Pace;
+use super::precision::largest_multiplier;
 use super::program::{Product, Program, Round};
 use super::quotient::Quotient;
 use super::shape::{Buffer, Shape};
@@ -17,9 +19,6 @@ use super::shape::{Buffer, Shape};
 /// The round-off was too large to trust. No register has changed.
 #[derive(Debug)]
 pub struct Imprecise;
-
-/// The largest multiplier that the carries apply: a carry times this still fits a double.
-const LARGEST_MULTIPLIER: u32 = 1 << 12;
 
 /// The largest norm of a factor in the pointwise step. It then costs no more precision than the
 /// square of a difference does, for which every length has room.
@@ -41,11 +40,8 @@ struct Register {
 }
 
 pub struct Engine {
-    pub quotient: Quotient,
-    pub routines: &'static Routines,
+    pub quotient: Arc<Quotient>,
     pub shape: Shape,
-    /// The most threads allowed.
-    pub threads: usize,
     pace: Pace,
     places: Places,
     transform: Transform,
@@ -56,7 +52,7 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(
-        quotient: Quotient,
+        quotient: Arc<Quotient>,
         routines: &'static Routines,
         shape: Shape,
         threads: usize,
@@ -69,9 +65,7 @@ impl Engine {
             .min(digits / LEAST_DIGITS_PER_THREAD);
         Self {
             quotient,
-            routines,
             shape,
-            threads,
             pace: Pace::new(most, digits as f64 * SECONDS_PER_DIGIT),
             places,
             transform,
@@ -83,11 +77,6 @@ impl Engine {
     #[cfg(test)]
     pub fn force_threads(&mut self, threads: usize) {
         self.pace = Pace::fixed(threads);
-    }
-
-    /// The registers that have been written.
-    pub fn written(&self) -> impl Iterator<Item = Reg> {
-        self.registers.keys().map(|&index| Reg(index))
     }
 
     pub fn set(&mut self, r: Reg, value: &Integer) {
@@ -131,6 +120,11 @@ impl Engine {
             },
         );
         self.spare.extend(old.map(|register| register.digits));
+    }
+
+    pub fn copy(&mut self, r: Reg, s: Reg) {
+        let digits = self.read(s);
+        self.write(r, digits);
     }
 
     /// r ← r + sign·s.
@@ -224,22 +218,23 @@ impl Engine {
         bits: Range<u32>,
     ) -> Result<(), Imprecise> {
         let square = Round::new(Product::Square, &[0]);
-        let (with_base, others) = if base <= LARGEST_MULTIPLIER {
-            let multiplier = base;
-            (
-                vec![Round {
-                    multiplier,
-                    ..square
-                }],
-                Vec::new(),
-            )
-        } else {
-            let factor = self.spectrum(self.places.split(self.quotient.lift(&base.into())));
-            (
-                vec![square, Round::new(Product::Times, &[0, 1])],
-                vec![factor],
-            )
-        };
+        let (with_base, others) =
+            if f64::from(base) <= largest_multiplier(&self.quotient, self.shape) {
+                let multiplier = base;
+                (
+                    vec![Round {
+                        multiplier,
+                        ..square
+                    }],
+                    Vec::new(),
+                )
+            } else {
+                let factor = self.spectrum(self.places.split(self.quotient.lift(&base.into())));
+                (
+                    vec![square, Round::new(Product::Times, &[0, 1])],
+                    vec![factor],
+                )
+            };
         let program = Program {
             kinds: &[vec![square], with_base],
             kind_of: &|step| exponent.get_bit(bits.end - 1 - step).into(),

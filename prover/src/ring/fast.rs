@@ -1,6 +1,8 @@
 //! The ring on the weighted transform, which moves to a longer one when precision runs out.
 
+use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rug::Integer;
 
@@ -8,61 +10,113 @@ use super::engine::{Engine, Imprecise};
 use super::kernels::Routines;
 use super::precision::shapes_for;
 use super::quotient::Quotient;
+use super::shape::Shape;
 use super::{ExactRing, Reg, Ring};
 
-/// Z/N on the shortest transform that has not failed, and on GMP once all have.
-pub enum FastRing {
+/// The steps to take on a longer transform before trying the first again, which repays the move.
+/// Patterned digits, as small fractions have, often spoil only the first few products of a run.
+const FIRST_PATIENCE: u64 = 4096;
+
+/// Z/N on a transform, or on a longer one or GMP for a while after it has failed.
+pub struct FastRing {
+    pub arithmetic: Arithmetic,
+    quotient: Arc<Quotient>,
+    routines: &'static Routines,
+    threads: usize,
+    first: Shape,
+    /// The registers that have been written.
+    written: BTreeSet<usize>,
+    /// The steps taken since leaving the first length, if it has been left.
+    away: Option<u64>,
+    patience: u64,
+}
+
+pub enum Arithmetic {
     Transform(Box<Engine>),
     Exact(ExactRing),
 }
 
 impl FastRing {
-    /// A ring on the first suitable length above `digits`.
-    pub fn longer_than(
-        digits: usize,
+    pub fn new(
         quotient: Quotient,
         routines: &'static Routines,
+        first: Shape,
         threads: usize,
     ) -> Self {
-        let shape = shapes_for(&quotient, routines.lanes).find(|shape| shape.digits() > digits);
-        match shape {
-            Some(shape) => {
-                Self::Transform(Box::new(Engine::new(quotient, routines, shape, threads)))
-            }
-            None => Self::Exact(ExactRing::new(&quotient.n)),
+        let quotient = Arc::new(quotient);
+        let engine = Engine::new(quotient.clone(), routines, first, threads);
+        Self {
+            arithmetic: Arithmetic::Transform(Box::new(engine)),
+            quotient,
+            routines,
+            threads,
+            first,
+            written: BTreeSet::new(),
+            away: None,
+            patience: FIRST_PATIENCE,
         }
     }
 
-    /// Does an operation at the first length where it succeeds.
+    /// Moves every register to a transform of this shape, or to GMP.
+    fn move_to(&mut self, shape: Option<Shape>) {
+        let written = self.written.iter().map(|&index| Reg(index));
+        let values: Vec<_> = written.map(|r| (r, self.get(r))).collect();
+        // This frees the old buffers before the new ones are made.
+        self.arithmetic = Arithmetic::Exact(ExactRing::new(&self.quotient.n));
+        if let Some(shape) = shape {
+            let engine = Engine::new(self.quotient.clone(), self.routines, shape, self.threads);
+            self.arithmetic = Arithmetic::Transform(Box::new(engine));
+        }
+        for (r, value) in values {
+            self.set(r, &value);
+        }
+    }
+
+    /// Does an operation of some steps on the `targets`, at the first length where it succeeds.
     fn attempt(
         &mut self,
+        targets: &[Reg],
+        steps: u32,
         fast: impl Fn(&mut Engine) -> Result<(), Imprecise>,
         exact: impl FnOnce(&mut ExactRing),
     ) {
-        loop {
-            let engine = match self {
-                Self::Transform(engine) => engine,
-                Self::Exact(ring) => return exact(ring),
-            };
-            if fast(engine).is_ok() {
-                return;
-            }
-            let (digits, quotient) = (engine.shape.digits(), engine.quotient.clone());
-            let mut longer = Self::longer_than(digits, quotient, engine.routines, engine.threads);
-            for r in engine.written() {
-                longer.set(r, &engine.get(r));
-            }
-            *self = longer;
+        if self.away.is_some_and(|steps| steps >= self.patience) {
+            self.move_to(Some(self.first));
+            (self.away, self.patience) = (None, self.patience.saturating_mul(8));
+        }
+        self.written.extend(targets.iter().map(|r| r.0));
+        while let Arithmetic::Transform(engine) = &mut self.arithmetic
+            && fast(engine).is_err()
+        {
+            let (lanes, digits) = (engine.shape.lanes, engine.shape.digits());
+            let longer = shapes_for(&self.quotient, lanes).find(|shape| shape.digits() > digits);
+            self.move_to(longer);
+            self.away = Some(0);
+        }
+        if let Arithmetic::Exact(ring) = &mut self.arithmetic {
+            exact(ring);
+        }
+        self.away = self.away.map(|before| before + u64::from(steps));
+    }
+
+    /// Does an operation on r that cannot fail.
+    fn apply(
+        &mut self,
+        r: Reg,
+        fast: impl FnOnce(&mut Engine),
+        exact: impl FnOnce(&mut ExactRing),
+    ) {
+        self.written.insert(r.0);
+        match &mut self.arithmetic {
+            Arithmetic::Transform(engine) => fast(engine),
+            Arithmetic::Exact(ring) => exact(ring),
         }
     }
 }
 
 impl Ring for FastRing {
     fn modulus(&self) -> &Integer {
-        match self {
-            Self::Transform(engine) => &engine.quotient.n,
-            Self::Exact(ring) => ring.modulus(),
-        }
+        &self.quotient.n
     }
 
     /// False even on GMP, since the registers may have come from a transform.
@@ -71,59 +125,46 @@ impl Ring for FastRing {
     }
 
     fn describe(&self) -> String {
-        match self {
-            Self::Transform(engine) => {
-                let (kernel, digits) = (engine.routines.kernel, engine.shape.digits());
+        match &self.arithmetic {
+            Arithmetic::Transform(engine) => {
+                let (kernel, digits) = (self.routines.kernel, engine.shape.digits());
                 format!("{kernel} transform of length {digits}")
             }
-            Self::Exact(ring) => ring.describe(),
+            Arithmetic::Exact(ring) => ring.describe(),
         }
     }
 
     fn set(&mut self, r: Reg, value: &Integer) {
-        match self {
-            Self::Transform(engine) => engine.set(r, value),
-            Self::Exact(ring) => ring.set(r, value),
-        }
+        self.apply(r, |engine| engine.set(r, value), |ring| ring.set(r, value));
     }
 
     fn get(&self, r: Reg) -> Integer {
-        match self {
-            Self::Transform(engine) => engine.get(r),
-            Self::Exact(ring) => ring.get(r),
+        match &self.arithmetic {
+            Arithmetic::Transform(engine) => engine.get(r),
+            Arithmetic::Exact(ring) => ring.get(r),
         }
     }
 
     fn copy(&mut self, r: Reg, s: Reg) {
-        match self {
-            Self::Transform(engine) => {
-                let digits = engine.read(s);
-                engine.write(r, digits);
-            }
-            Self::Exact(ring) => ring.copy(r, s),
-        }
+        self.apply(r, |engine| engine.copy(r, s), |ring| ring.copy(r, s));
     }
 
     fn add(&mut self, r: Reg, s: Reg) {
-        match self {
-            Self::Transform(engine) => engine.add(r, s, 1.0),
-            Self::Exact(ring) => ring.add(r, s),
-        }
+        self.apply(r, |engine| engine.add(r, s, 1.0), |ring| ring.add(r, s));
     }
 
     fn sub(&mut self, r: Reg, s: Reg) {
-        match self {
-            Self::Transform(engine) => engine.add(r, s, -1.0),
-            Self::Exact(ring) => ring.sub(r, s),
-        }
+        self.apply(r, |engine| engine.add(r, s, -1.0), |ring| ring.sub(r, s));
     }
 
     fn mul(&mut self, r: Reg, s: Reg) {
-        self.attempt(|engine| engine.mul(r, s), |ring| ring.mul(r, s));
+        self.attempt(&[r], 1, |engine| engine.mul(r, s), |ring| ring.mul(r, s));
     }
 
     fn power(&mut self, r: Reg, base: u32, exponent: &Integer, bits: Range<u32>) {
         self.attempt(
+            &[r],
+            bits.len() as u32,
             |engine| engine.power(r, base, exponent, bits.clone()),
             |ring| ring.power(r, base, exponent, bits.clone()),
         );
@@ -131,6 +172,8 @@ impl Ring for FastRing {
 
     fn isogenies(&mut self, x: Reg, z: Reg, factors: &[Reg], count: u32) {
         self.attempt(
+            &[x, z],
+            count,
             |engine| engine.isogenies(x, z, factors, count),
             |ring| ring.isogenies(x, z, factors, count),
         );
@@ -138,6 +181,8 @@ impl Ring for FastRing {
 
     fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32) {
         self.attempt(
+            &[x, z],
+            count,
             |engine| engine.doublings(x, z, c, count),
             |ring| ring.doublings(x, z, c, count),
         );

@@ -55,11 +55,9 @@ pub fn ring_for(term: &Term, options: &RingOptions) -> Box<dyn Ring> {
     if term.n.significant_bits() >= LEAST_TRANSFORM_BITS
         && let Some(routines) = check::checked_routines(options.kernel.unwrap_or_else(Kernel::best))
         && let Some(quotient) = Quotient::new(term)
+        && let Some(shape) = { precision::shapes_for(&quotient, routines.lanes).next() }
     {
-        match FastRing::longer_than(0, quotient, routines, options.threads) {
-            FastRing::Exact(ring) => Box::new(ring),
-            ring => Box::new(ring),
-        }
+        Box::new(FastRing::new(quotient, routines, shape, options.threads))
     } else {
         Box::new(ExactRing::new(&term.n))
     }

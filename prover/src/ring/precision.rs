@@ -6,6 +6,9 @@ use super::shape::Shape;
 /// With fewer bits in a digit, four columns could not absorb a carry.
 const LEAST_BITS_PER_DIGIT: f64 = 14.0;
 
+/// At this value of [`log_round_off`], the largest round-off in 10⁷ digits is about 0.2.
+const LARGEST_LOG_ROUND_OFF: f64 = 45.5;
+
 /// log₂ of the largest round-off to expect in a long run, up to a constant found by measurement.
 ///
 /// Round-off is proportional to the size of a product's digits: √n times the mean square of the
@@ -24,10 +27,14 @@ fn log_round_off(quotient: &Quotient, n: usize) -> f64 {
     bits_per_digit(quotient, n) + (cell * weights * uneven_bases).log2() + 0.56 * (n as f64).log2()
 }
 
-const LARGEST_LOG_ROUND_OFF: f64 = 45.0;
-
 fn bits_per_digit(quotient: &Quotient, n: usize) -> f64 {
     quotient.e as f64 * f64::from(quotient.order.norm.ilog2()) / n as f64
+}
+
+/// The largest multiplier that the carries may apply: a quarter of the least base, so that a
+/// multiplied carry is smaller than the digit that it came from.
+pub fn largest_multiplier(quotient: &Quotient, shape: Shape) -> f64 {
+    (bits_per_digit(quotient, shape.digits()) / 2.0 - 4.0).exp2()
 }
 
 /// Whether a shape should be precise enough.

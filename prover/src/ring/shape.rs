@@ -19,6 +19,9 @@ pub struct Shape {
 /// The odd parts of the lengths. No length is more than 1/7 above the one before.
 const ODD_PARTS: [usize; 6] = [1, 3, 5, 7, 9, 15];
 
+/// The widest tile.
+pub const MOST_WIDTH: usize = 8;
+
 /// Enough for 2²⁸ bits.
 const MOST_DIGITS: usize = 1 << 24;
 
@@ -47,12 +50,12 @@ impl Shape {
             rows /= 4;
         }
         let columns = points / rows;
-        let wide = rows <= 16 && columns.is_multiple_of(8);
+        let wide = rows <= 16 && columns.is_multiple_of(MOST_WIDTH);
         Self {
             lanes,
             rows,
             columns,
-            width: if wide { 8 } else { 4 },
+            width: if wide { MOST_WIDTH } else { 4 },
         }
     }
 
@@ -84,6 +87,11 @@ impl Shape {
     pub fn position(self, j: usize) -> usize {
         let (run, column) = (j / self.columns, j % self.columns);
         (run % self.rows * self.stride() + column) * self.point() + run / self.rows
+    }
+
+    /// The row at a place in *carry order*, where the four rows of a first butterfly are adjacent.
+    pub fn carried_row(self, place: usize) -> usize {
+        place / 4 + place % 4 * (self.rows / 4)
     }
 
     /// The radices of the stages along a row, outermost first. The last is 4.

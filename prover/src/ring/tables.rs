@@ -20,15 +20,15 @@ pub struct Tables {
     /// For each stage down the columns, 3 points for each block.
     pub column_stages: Vec<Buffer>,
     pub row_stages: Vec<RowStage>,
-    /// A matrix for each row: the part of the weight that depends on the run.
+    /// A matrix for each row, in carry order: the part of the weight that depends on the run.
     pub run_weights: [Buffer; 2],
     /// A point for each column: the rest of the weight, and a twist that makes the lanes alike.
     pub column_factors: [Buffer; 2],
-    /// The smaller and the larger base, each as its matrix and the inverse.
+    /// The smaller and the larger base, each as two matrices.
     pub bases: [Buffer; 2],
     /// Which of them each column but the last has.
     pub base_of_column: Vec<u8>,
-    /// The last column's base, for each row.
+    /// The last column's base, for each row in carry order.
     pub last_bases: Buffer,
 }
 
@@ -43,8 +43,8 @@ impl Tables {
             let matrices = base_matrices(quotient, &power(exponent));
             by_lanes(shape, 1, |_, _| matrices)
         };
-        let last_base = |row: usize, lane: usize| {
-            let run = lane * shape.rows + row;
+        let last_base = |place: usize, lane: usize| {
+            let run = lane * shape.rows + shape.carried_row(place);
             let base = power(gap((run + 1) * shape.columns - 1));
             if run + 1 < shape.runs() {
                 base_matrices(quotient, &base)
@@ -141,15 +141,18 @@ impl Weights<'_> {
         let Self { quotient, shape } = *self;
         let kappa = quotient.embed(&quotient.order.mul(&quotient.g, &Element::new(0, 1)));
         let theta = quotient.theta();
-        let matrix = |row: usize, lane: usize| {
-            let weight = kappa * self.share(lane * shape.rows + row, shape.runs());
+        let matrix = |place: usize, lane: usize| {
+            let weight =
+                kappa * self.share(lane * shape.rows + shape.carried_row(place), shape.runs());
             let second = weight * theta;
             [weight.re, second.re, weight.im, second.im]
         };
         let n = shape.digits() as f64;
         [
             by_lanes(shape, shape.rows, matrix),
-            by_lanes(shape, shape.rows, |row, lane| invert(matrix(row, lane), n)),
+            by_lanes(shape, shape.rows, |place, lane| {
+                invert(matrix(place, lane), n)
+            }),
         ]
     }
 
@@ -173,12 +176,12 @@ fn invert([a, b, c, d]: [f64; 4], scale: f64) -> [f64; 4] {
     [d, -b, -c, a].map(|entry| entry / determinant)
 }
 
-/// The exact matrix of multiplication by `base` in the basis (1, θ), then its inverse.
+/// The exact matrix of multiplication by −`base` in the basis (1, θ), then that of 1/`base`.
 fn base_matrices(quotient: &Quotient, base: &Element) -> [f64; 8] {
     let shift = quotient.shift();
     let coordinates = |x: &Element| (x.u.to_f64() + x.v.to_f64() * f64::from(shift), x.v.to_f64());
     let (a, c) = coordinates(base);
     let (b, d) = coordinates(&quotient.order.mul(base, &Element::new(-shift, 1)));
     let [p, q, r, s] = invert([a, b, c, d], 1.0);
-    [a, b, c, d, p, q, r, s]
+    [-a, -b, -c, -d, p, q, r, s]
 }

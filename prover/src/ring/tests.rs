@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 use rug::Integer;
 
 use super::engine::Engine;
+use super::fast::Arithmetic;
 use super::kernels::{EIGHT_LANES, Routines};
 use super::precision::{fits, shapes_for};
 use super::shape::Shape;
@@ -75,7 +76,7 @@ struct Pair {
 
 impl Pair {
     fn new(quotient: &Quotient, routines: &'static Routines, shape: Shape) -> Self {
-        let fast = FastRing::Transform(Box::new(Engine::new(quotient.clone(), routines, shape, 1)));
+        let fast = FastRing::new(quotient.clone(), routines, shape, 1);
         let mut pair = Self {
             first_description: fast.describe(),
             fast,
@@ -97,9 +98,9 @@ impl Pair {
     }
 
     fn engine(&mut self) -> &mut Engine {
-        match &mut self.fast {
-            FastRing::Transform(engine) => engine,
-            FastRing::Exact(_) => panic!("{} fell back to GMP", self.first_description),
+        match &mut self.fast.arithmetic {
+            Arithmetic::Transform(engine) => engine,
+            Arithmetic::Exact(_) => panic!("{} fell back to GMP", self.first_description),
         }
     }
 
@@ -162,7 +163,7 @@ impl Pair {
         self.check(|ring| (0..50).for_each(|_| ring.add(X, X)));
         self.check(|ring| ring.sub(Z, X));
         self.check(|ring| ring.square(X, 9));
-        for base in [1, 3, 4096, 4097, u32::MAX] {
+        for base in [1, 3, 255, 4097, 30_000, u32::MAX] {
             self.check(|ring| ring.power(X, base, &exponent, 1..7));
         }
         self.check(|ring| ring.isogenies(X, Z, &[SMALL], 7));
@@ -310,6 +311,17 @@ fn the_last_step_up_is_to_gmp() {
     pair.check(|ring| ring.square(X, 3));
     assert_eq!(pair.fast.describe(), "GMP");
     assert!(!pair.fast.is_exact());
+}
+
+#[test]
+fn the_ring_returns_to_its_first_length_after_patterned_digits() {
+    let quotient = quotient_near(J, 3001);
+    let mut pair = Pair::shortest(&quotient, all_routines()[0]);
+    pair.set_digits(|j| [1e12 + j as f64, 3e11]);
+    pair.check(|ring| ring.square(X, 5000));
+    assert!(pair.stepped_up());
+    pair.check(|ring| ring.mul(X, Z));
+    assert!(!pair.stepped_up());
 }
 
 #[test]

@@ -3,8 +3,9 @@
 //! Weights and bases act on a digit's two coordinates as real 2×2 matrices, four vectors each.
 
 use super::dft::{across_lanes, back_across_lanes};
-use super::vector::{Point, Vector};
-use super::{Tile, Watch};
+use super::rows::{butterfly, load, store};
+use super::vector::{Point, Vector, unroll};
+use super::{Bases, Side, Tile, Watch};
 
 #[derive(Clone, Copy)]
 #[repr(C)]
@@ -12,65 +13,112 @@ struct Matrix<V>([V; 4]);
 
 impl<V: Vector> Matrix<V> {
     #[inline(always)]
-    fn apply(self, x: Point<V>) -> Point<V> {
+    fn apply(&self, x: Point<V>) -> Point<V> {
         let [a, b, c, d] = self.0;
         Point::new(a.mul_add(x.re, b * x.im), c.mul_add(x.re, d * x.im))
     }
 
-    /// y − self·x, which is exact for integers while every product is below 2⁵².
+    /// y + self·x, which is exact for integers while every product is below 2⁵².
     #[inline(always)]
-    fn subtract_from(self, y: Point<V>, x: Point<V>) -> Point<V> {
+    fn apply_add(&self, x: Point<V>, y: Point<V>) -> Point<V> {
         let [a, b, c, d] = self.0;
         Point::new(
-            b.neg_mul_add(x.im, a.neg_mul_add(x.re, y.re)),
-            d.neg_mul_add(x.im, c.neg_mul_add(x.re, y.im)),
+            b.mul_add(x.im, a.mul_add(x.re, y.re)),
+            d.mul_add(x.im, c.mul_add(x.re, y.im)),
         )
     }
 }
 
-#[derive(Clone, Copy)]
 #[repr(C)]
 struct Base<V> {
-    times: Matrix<V>,
-    over: Matrix<V>,
+    negative: Matrix<V>,
+    inverse: Matrix<V>,
 }
 
 impl<V: Vector> Base<V> {
     /// The quotient and remainder, with the quotient's coordinates rounded to nearest.
     #[inline(always)]
-    fn divide(self, z: Point<V>) -> (Point<V>, Point<V>) {
-        let quotient = self.over.apply(z).round();
-        (quotient, self.times.subtract_from(z, quotient))
+    fn divide(&self, z: Point<V>) -> (Point<V>, Point<V>) {
+        let quotient = self.inverse.apply(z).round();
+        (quotient, self.negative.apply_add(quotient, z))
+    }
+
+    /// Divides z·multiplier + carry. That may be too large to be exact, but z's halves are not.
+    #[inline(always)]
+    fn divide_multiple(&self, z: Point<V>, multiplier: V, carry: Point<V>) -> (Point<V>, Point<V>) {
+        let (high, low) = self.divide(z);
+        let (overflow, digit) = self.divide(low.scale_add(multiplier, carry));
+        (high.scale_add(multiplier, overflow), digit)
     }
 }
 
-/// Ends the inverse transform, removes the row weights and rounds to the lattice.
+/// The twiddles of the first stage, times the factor of one column.
 ///
 /// # Safety
-/// The caller must own the tile, and `weights` must hold a matrix for each row.
+/// The side must have a factor for this column.
 #[inline(always)]
-pub unsafe fn round<V: Vector>(tile: &Tile, weights: *const f64) -> Watch {
-    let Tile {
-        data,
-        rows,
-        width,
-        stride,
-    } = *tile;
+unsafe fn twiddles<V: Vector>(side: &Side, column: usize) -> [Point<V>; 4] {
+    let mut w = [unsafe { *side.factors.cast::<Point<V>>().add(column) }; 4];
+    unroll!(i < 3, {
+        w[i + 1] = w[0] * unsafe { *side.twiddles.cast::<Point<V>>().add(i) };
+    });
+    w
+}
+
+/// For each column of a tile, with four rows in registers at a time:
+///
+/// - if `CLOSE`, ends the inverse transform, unweights, rounds, multiplies and carries;
+/// - if `OPEN`, weights and begins the forward transform.
+///
+/// # Safety
+/// The caller must own the tile and, if `CLOSE`, a point of `carries` for each row.
+/// The sides and the bases must start at the tile's first column.
+#[inline(always)]
+pub unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
+    tile: &Tile,
+    sides: &[Side; 2],
+    bases: &[Bases],
+    carries: *mut f64,
+    multiplier: f64,
+) -> Watch {
+    let [forward, inverse] = sides;
+    let (quarter, stride) = (tile.rows / 4, tile.stride);
     let (mut error, mut size) = (V::splat(0.0), V::splat(0.0));
-    let mut row = data.cast::<Point<V>>();
-    for r in 0..rows {
+    for (column, bases) in bases.iter().enumerate() {
         unsafe {
-            let weight = *weights.cast::<Matrix<V>>().add(r);
-            for column in 0..width {
-                let at = row.add(column);
-                let z = weight.apply(back_across_lanes(*at));
-                let nearest = z.round();
-                error = error.max((z - nearest).norm());
-                size = size.max(z.norm());
-                *at = nearest;
+            let (opening, closing) = (twiddles(forward, column), twiddles(inverse, column));
+            let mut at = tile.data.cast::<Point<V>>().add(column);
+            for group in 0..quarter {
+                let mut x = load::<V, 4>(at, quarter * stride);
+                if CLOSE {
+                    x = butterfly::<V, 4, true>(x, &closing);
+                    x[0] = x[0].twiddle::<true>(closing[0]);
+                    x = back_across_lanes(x);
+                    let weights = &*inverse.weights.cast::<[Matrix<V>; 4]>().add(group);
+                    unroll!(i < 4, { x[i] = weights[i].apply(x[i]) });
+                    unroll!(i < 4, {
+                        let nearest = x[i].round();
+                        error = error.max((x[i] - nearest).norm());
+                        size = size.max(x[i].norm());
+                        x[i] = nearest;
+                    });
+                    let carries = &mut *carries.cast::<[Point<V>; 4]>().add(group);
+                    x = divide_four(x, bases, group, carries, multiplier);
+                }
+                if OPEN {
+                    let weights = &*forward.weights.cast::<[Matrix<V>; 4]>().add(group);
+                    unroll!(i < 4, {
+                        V::prefetch(at.wrapping_add(i * quarter * stride + tile.width));
+                        x[i] = weights[i].apply(x[i]);
+                    });
+                    x = across_lanes(x);
+                    x[0] = x[0] * opening[0];
+                    x = butterfly::<V, 4, false>(x, &opening);
+                }
+                store(at, quarter * stride, x);
+                at = at.wrapping_add(stride);
             }
         }
-        row = row.wrapping_add(stride);
     }
     Watch {
         error_squared: error.largest(),
@@ -78,64 +126,49 @@ pub unsafe fn round<V: Vector>(tile: &Tile, weights: *const f64) -> Watch {
     }
 }
 
-/// Applies the row weights to digits and begins the forward transform.
+/// Multiplies the digits of a group of four rows, and passes the carries through them.
 ///
 /// # Safety
-/// As for [`round`].
+/// The bases must cover the group.
 #[inline(always)]
-pub unsafe fn weigh<V: Vector>(tile: &Tile, weights: *const f64) {
-    let Tile {
-        data,
-        rows,
-        width,
-        stride,
-    } = *tile;
-    let mut row = data.cast::<Point<V>>();
-    for r in 0..rows {
-        unsafe {
-            let weight = *weights.cast::<Matrix<V>>().add(r);
-            for column in 0..width {
-                let at = row.add(column);
-                V::prefetch(at.wrapping_add(width));
-                *at = across_lanes(weight.apply(*at));
-            }
-        }
-        row = row.wrapping_add(stride);
+unsafe fn divide_four<V: Vector>(
+    mut x: [Point<V>; 4],
+    bases: &Bases,
+    group: usize,
+    carries: &mut [Point<V>; 4],
+    multiplier: f64,
+) -> [Point<V>; 4] {
+    let first = bases
+        .first
+        .cast::<Base<V>>()
+        .wrapping_add(4 * group * bases.step);
+    if multiplier == 1.0 {
+        unroll!(i < 4, {
+            let base = unsafe { &*first.add(i * bases.step) };
+            (carries[i], x[i]) = base.divide(x[i] + carries[i]);
+        });
+    } else {
+        unroll!(i < 4, {
+            let base = unsafe { &*first.add(i * bases.step) };
+            (carries[i], x[i]) = base.divide_multiple(x[i], V::splat(multiplier), carries[i]);
+        });
     }
+    x
 }
 
-/// Multiplies the tile's first column by `multiplier`, and passes each row's carry through it.
+/// Passes the carries through the digits in the tile's first column.
 ///
 /// # Safety
-/// The caller must own the tile and a point of `carries` for each row. `bases` must hold one base,
-/// or one for each row if `PER_ROW`.
+/// The caller must own the column and a point of `carries` for each row.
 #[inline(always)]
-pub unsafe fn carry<V: Vector, const PER_ROW: bool>(
-    tile: &Tile,
-    bases: *const f64,
-    carries: *mut f64,
-    multiplier: f64,
-) {
-    let Tile {
-        data, rows, stride, ..
-    } = *tile;
-    let (bases, carries) = (bases.cast::<Base<V>>(), carries.cast::<Point<V>>());
-    let mut at = data.cast::<Point<V>>();
-    unsafe {
-        let common = *bases;
-        for r in 0..rows {
-            let base = if PER_ROW { *bases.add(r) } else { common };
-            let carry = carries.add(r);
-            if multiplier == 1.0 {
-                (*carry, *at) = base.divide(*at + *carry);
-            } else {
-                // The digit may be too large to multiply exactly, but its two halves are not.
-                let multiplier = V::splat(multiplier);
-                let (high, low) = base.divide(*at);
-                let (overflow, digit) = base.divide(low.scale_add(multiplier, *carry));
-                (*carry, *at) = (high.scale_add(multiplier, overflow), digit);
-            }
-            at = at.wrapping_add(stride);
+pub unsafe fn carry<V: Vector>(tile: &Tile, bases: &Bases, carries: *mut f64) {
+    let (quarter, stride) = (tile.rows / 4, tile.stride);
+    for group in 0..quarter {
+        unsafe {
+            let at = tile.data.cast::<Point<V>>().add(group * stride);
+            let carries = &mut *carries.cast::<[Point<V>; 4]>().add(group);
+            let x = divide_four(load(at, quarter * stride), bases, group, carries, 1.0);
+            store(at, quarter * stride, x);
         }
     }
 }

@@ -85,50 +85,55 @@ fn odd<V: Vector, const R: usize, const INVERSE: bool>(x: &[Point<V>], y: &mut [
     });
 }
 
-/// The transform across the lanes of one point, which leaves them in bit-reversed order.
+/// The transform across the lanes of each point, which leaves them in bit-reversed order.
 #[inline(always)]
-pub fn across_lanes<V: Vector>(mut x: Point<V>) -> Point<V> {
+pub fn across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
     if V::LANES == 8 {
-        x = lane_pairs::<V, 4>(x) * eighth_roots();
+        x = lane_pairs::<V, 4>(x);
+        unroll!(i < 4, { x[i] = x[i] * eighth_roots() });
     }
     if V::LANES >= 4 {
         x = lane_pairs::<V, 2>(x);
-        x = Point::new(
-            x.re.blend_fourth(V::splat(-0.0) - x.im),
-            x.im.blend_fourth(x.re),
-        );
+        unroll!(i < 4, {
+            let Point { re, im } = x[i];
+            x[i] = Point::new(re.blend_fourth(V::splat(-0.0) - im), im.blend_fourth(re));
+        });
     }
     lane_pairs::<V, 1>(x)
 }
 
 /// The inverse of [`across_lanes`].
 #[inline(always)]
-pub fn back_across_lanes<V: Vector>(mut x: Point<V>) -> Point<V> {
+pub fn back_across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
     x = lane_pairs::<V, 1>(x);
     if V::LANES >= 4 {
-        x = Point::new(
-            x.re.blend_fourth(x.im),
-            x.im.blend_fourth(V::splat(-0.0) - x.re),
-        );
+        unroll!(i < 4, {
+            let Point { re, im } = x[i];
+            x[i] = Point::new(re.blend_fourth(im), im.blend_fourth(V::splat(-0.0) - re));
+        });
         x = lane_pairs::<V, 2>(x);
     }
     if V::LANES == 8 {
-        x = lane_pairs::<V, 4>(x.twiddle::<true>(eighth_roots()));
+        unroll!(i < 4, { x[i] = x[i].twiddle::<true>(eighth_roots()) });
+        x = lane_pairs::<V, 4>(x);
     }
     x
 }
 
 /// (a, b) ← (a + b, a − b) for the lanes that are D apart.
 #[inline(always)]
-fn lane_pairs<V: Vector, const D: usize>(x: Point<V>) -> Point<V> {
+fn lane_pairs<V: Vector, const D: usize>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
     let mut signs = [1.0; 8];
     unroll!(lane < 8, {
         if lane & D != 0 {
             signs[lane] = -1.0;
         }
     });
-    let partner = Point::new(x.re.exchange::<D>(), x.im.exchange::<D>());
-    x.scale_add(V::from_lanes(signs), partner)
+    unroll!(i < 4, {
+        let partner = Point::new(x[i].re.exchange::<D>(), x[i].im.exchange::<D>());
+        x[i] = x[i].scale_add(V::from_lanes(signs), partner);
+    });
+    x
 }
 
 #[inline(always)]

@@ -35,6 +35,23 @@ struct Tile {
     stride: usize,
 }
 
+/// The tables on one side of the carries: forward or inverse.
+struct Side {
+    /// The three points of the first stage.
+    twiddles: *const f64,
+    /// A point for each column.
+    factors: *const f64,
+    /// A matrix for each row, in carry order.
+    weights: *const f64,
+}
+
+/// The bases of a column: one for all rows if `step` is 0, and one for each if it is 1.
+#[derive(Clone, Copy)]
+struct Bases {
+    first: *const f64,
+    step: usize,
+}
+
 /// The extremes met while rounding.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Watch {
@@ -44,66 +61,80 @@ pub struct Watch {
     pub size_squared: f64,
 }
 
+type Turn = unsafe fn(&Tile, &[Side; 2], &[Bases], *mut f64, f64) -> Watch;
 type RowStage = unsafe fn(*mut f64, usize, usize, *const [f64; 2]);
 
-/// The loops for one instruction set. Pairs are indexed by `INVERSE`, or `PER_ROW` for the carry.
+/// The loops for one instruction set. Pairs are indexed by `INVERSE`.
 pub struct Routines {
     pub kernel: Kernel,
     pub lanes: usize,
     /// For the radices 2, 3, 4, 5, 7 and 8.
     row_stages: [[RowStage; 2]; 6],
-    leaves: unsafe fn(Product, &[*mut f64; MOST_OPERANDS], usize, *const [f64; 2]),
+    leaves: unsafe fn(Product, &[*mut f64; MOST_OPERANDS], usize, *const [f64; 2], usize),
     column_stage: [unsafe fn(&Tile, usize, *const f64); 2],
-    first_column_stage: [unsafe fn(&Tile, *const f64, *const f64); 2],
-    round: unsafe fn(&Tile, *const f64) -> Watch,
-    weigh: unsafe fn(&Tile, *const f64),
-    carry: [unsafe fn(&Tile, *const f64, *mut f64, f64); 2],
+    open: Turn,
+    /// Without and with opening again.
+    close: [Turn; 2],
+    carry: unsafe fn(&Tile, &Bases, *mut f64),
 }
 
-/// Compiles a generic loop as a function of its own, under the given attribute.
+/// Without this, vectors are spilled to addresses that straddle cache lines.
+#[inline(always)]
+fn align_stack() {
+    #[repr(align(64))]
+    struct Line(#[allow(dead_code)] u8);
+    std::hint::black_box(&mut Line(0));
+}
+
+/// Compiles generic loops for one vector type, each as a function of its own with the attribute.
 macro_rules! compile {
-    (#[$features:meta] $generic:expr, ($($name:ident: $type:ty),*) $(-> $result:ty)?) => {{
+    (#[$features:meta] $vector:ty; $(
+        $module:ident::$name:ident<$($constant:ident: $kind:ty),*>($($argument:ident: $type:ty),*)
+        $(-> $result:ty)?;
+    )*) => {$(
         #[$features]
-        unsafe fn routine($($name: $type),*) $(-> $result)? {
-            // SAFETY: the routine has the contract of the generic loop.
-            unsafe { $generic($($name),*) }
+        unsafe fn $name<$(const $constant: $kind),*>($($argument: $type),*) $(-> $result)? {
+            align_stack();
+            // SAFETY: this function has the contract of the generic loop.
+            unsafe { $module::$name::<$vector, $($constant),*>($($argument),*) }
         }
-        routine
-    }};
-}
-
-/// Compiles a loop for both values of its last parameter.
-macro_rules! pair {
-    (#[$features:meta] $module:ident::$generic:ident, [$($parameter:tt)*], $signature:tt) => {[
-        compile!(#[$features] $module::$generic::<$($parameter)*, false>, $signature),
-        compile!(#[$features] $module::$generic::<$($parameter)*, true>, $signature),
-    ]};
+    )*};
 }
 
 macro_rules! routines {
-    (#[$features:meta] $kernel:ident, $vector:ty) => {
-        routines!(#[$features] $kernel, $vector, 2 3 4 5 7 8)
-    };
-    (#[$features:meta] $kernel:ident, $vector:ty, $($radix:literal)*) => {
+    (#[$features:meta] $kernel:ident, $vector:ty) => {{
+        compile! {
+            #[$features] $vector;
+            rows::row_stage<R: usize, INVERSE: bool>(
+                data: *mut f64, span: usize, blocks: usize, table: *const [f64; 2]);
+            rows::leaves<>(product: Product, operands: &[*mut f64; MOST_OPERANDS], blocks: usize,
+                table: *const [f64; 2], ahead: usize);
+            columns::column_stage<INVERSE: bool>(tile: &Tile, span: usize, table: *const f64);
+            carry::turn<CLOSE: bool, OPEN: bool>(tile: &Tile, sides: &[Side; 2], bases: &[Bases],
+                carries: *mut f64, multiplier: f64) -> Watch;
+            carry::carry<>(tile: &Tile, bases: &Bases, carries: *mut f64);
+        }
+        const fn radix<const R: usize>() -> [RowStage; 2] {
+            [row_stage::<R, false>, row_stage::<R, true>]
+        }
         Routines {
             kernel: Kernel::$kernel,
             lanes: <$vector as vector::Vector>::LANES,
-            row_stages: [$(pair!(#[$features] rows::stage, [$vector, $radix],
-                (data: *mut f64, span: usize, blocks: usize, table: *const [f64; 2]))),*],
-            leaves: compile!(#[$features] rows::leaves::<$vector>, (product: Product,
-                operands: &[*mut f64; MOST_OPERANDS], blocks: usize, table: *const [f64; 2])),
-            column_stage: pair!(#[$features] columns::stage, [$vector],
-                (tile: &Tile, span: usize, table: *const f64)),
-            first_column_stage: pair!(#[$features] columns::first_stage, [$vector],
-                (tile: &Tile, table: *const f64, factors: *const f64)),
-            round: compile!(#[$features] carry::round::<$vector>,
-                (tile: &Tile, weights: *const f64) -> Watch),
-            weigh: compile!(#[$features] carry::weigh::<$vector>,
-                (tile: &Tile, weights: *const f64)),
-            carry: pair!(#[$features] carry::carry, [$vector],
-                (tile: &Tile, bases: *const f64, carries: *mut f64, multiplier: f64)),
+            row_stages: [
+                radix::<2>(),
+                radix::<3>(),
+                radix::<4>(),
+                radix::<5>(),
+                radix::<7>(),
+                radix::<8>(),
+            ],
+            leaves,
+            column_stage: [column_stage::<false>, column_stage::<true>],
+            open: turn::<false, true>,
+            close: [turn::<true, false>, turn::<true, true>],
+            carry,
         }
-    };
+    }};
 }
 
 #[cfg(target_arch = "x86_64")]

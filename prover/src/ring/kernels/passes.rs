@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use super::{Tile, Transform, Watch};
+use super::{Bases, Side, Tile, Transform, Watch};
 use crate::ring::program::{MOST_OPERANDS, Round};
+use crate::ring::shape::MOST_WIDTH;
 
 const FORWARD: usize = 0;
 const INVERSE: usize = 1;
@@ -39,7 +40,13 @@ impl Transform {
         // SAFETY: the operands point at these blocks, which their parts tile exactly.
         unsafe {
             if stage.span == 1 {
-                return (self.routines.leaves)(round.product, &operands, blocks.len(), twiddles);
+                return (self.routines.leaves)(
+                    round.product,
+                    &operands,
+                    blocks.len(),
+                    twiddles,
+                    self.stride,
+                );
             }
             for &data in &operands[..round.inputs().len()] {
                 routines[FORWARD](data, stage.span, blocks.len(), twiddles);
@@ -68,57 +75,100 @@ impl Transform {
         }
     }
 
+    fn sides(&self, column: usize) -> [Side; 2] {
+        let side = |side: usize| Side {
+            twiddles: self.tables.column_stages[0].as_ptr(),
+            factors: self.tables.column_factors[side][column * self.shape.point()..].as_ptr(),
+            weights: self.tables.run_weights[side].as_ptr(),
+        };
+        [side(FORWARD), side(INVERSE)]
+    }
+
+    fn bases(&self, column: usize) -> Bases {
+        let (table, step) = match self.tables.base_of_column.get(column) {
+            Some(&base) => (&self.tables.bases[usize::from(base)], 0),
+            None => (&self.tables.last_bases, 1),
+        };
+        Bases {
+            first: table.as_ptr(),
+            step,
+        }
+    }
+
+    /// The stages down the columns but the first, in one direction.
+    unsafe fn lower_stages(&self, tile: &Tile, direction: usize) {
+        let stages = &self.tables.column_stages;
+        for i in 1..stages.len() {
+            let depth = if direction == FORWARD {
+                i
+            } else {
+                stages.len() - i
+            };
+            let (span, table) = (tile.rows >> (2 * depth + 2), stages[depth].as_ptr());
+            // SAFETY: the caller owns the tile.
+            unsafe { self.routines.column_stage[direction](tile, span, table) };
+        }
+    }
+
     /// Weights the digits of the tile that starts at `column`, and transforms its columns.
     pub(super) unsafe fn open(&self, buffer: *mut f64, column: usize) {
-        let (tile, tables) = (self.tile(buffer, column), &self.tables);
-        let factors = tables.column_factors[FORWARD][column * self.shape.point()..].as_ptr();
-        // SAFETY: the caller owns the tile.
+        let (tile, bases) = (self.tile(buffer, column), [self.bases(column); MOST_WIDTH]);
+        // SAFETY: the caller owns the tile, and opening reads neither bases nor carries.
         unsafe {
-            (self.routines.weigh)(&tile, tables.run_weights[FORWARD].as_ptr());
-            let first = tables.column_stages[0].as_ptr();
-            self.routines.first_column_stage[FORWARD](&tile, first, factors);
-            for (depth, table) in tables.column_stages.iter().enumerate().skip(1) {
-                let span = tile.rows >> (2 * depth + 2);
-                self.routines.column_stage[FORWARD](&tile, span, table.as_ptr());
-            }
+            (self.routines.open)(
+                &tile,
+                &self.sides(column),
+                &bases[..tile.width],
+                std::ptr::null_mut(),
+                1.0,
+            );
+            self.lower_stages(&tile, FORWARD);
         }
     }
 
-    /// The inverse of [`Self::open`], which leaves whole but uncarried digits.
-    pub(super) unsafe fn close(&self, buffer: *mut f64, column: usize) -> Watch {
-        let (tile, tables) = (self.tile(buffer, column), &self.tables);
-        let factors = tables.column_factors[INVERSE][column * self.shape.point()..].as_ptr();
-        // SAFETY: the caller owns the tile.
+    /// Undoes [`Self::open`], multiplies the digits and carries, and perhaps opens them again.
+    pub(super) unsafe fn close(
+        &self,
+        buffer: *mut f64,
+        column: usize,
+        carries: &mut [f64],
+        multiplier: u32,
+        reopen: bool,
+    ) -> Watch {
+        let (tile, sides) = (self.tile(buffer, column), self.sides(column));
+        let bases: [_; MOST_WIDTH] = std::array::from_fn(|i| self.bases(column + i));
+        let (close, carries) = (
+            self.routines.close[usize::from(reopen)],
+            carries.as_mut_ptr(),
+        );
+        // SAFETY: the caller owns the tile, and `carries` has a point for each row.
         unsafe {
-            for (depth, table) in tables.column_stages.iter().enumerate().skip(1).rev() {
-                let span = tile.rows >> (2 * depth + 2);
-                self.routines.column_stage[INVERSE](&tile, span, table.as_ptr());
+            self.lower_stages(&tile, INVERSE);
+            let watch = close(
+                &tile,
+                &sides,
+                &bases[..tile.width],
+                carries,
+                multiplier.into(),
+            );
+            if reopen {
+                self.lower_stages(&tile, FORWARD);
             }
-            let first = tables.column_stages[0].as_ptr();
-            self.routines.first_column_stage[INVERSE](&tile, first, factors);
-            (self.routines.round)(&tile, tables.run_weights[INVERSE].as_ptr())
+            watch
         }
     }
 
-    /// Multiplies some columns of digits and passes `carries`, a point for each row, through them.
+    /// Passes `carries`, a point for each row in carry order, through some columns of digits.
     pub(super) unsafe fn carry(
         &self,
         buffer: *mut f64,
         columns: Range<usize>,
-        carries: *mut f64,
-        multiplier: u32,
+        carries: &mut [f64],
     ) {
         for column in columns {
-            let (routine, bases) = match self.tables.base_of_column.get(column) {
-                Some(&base) => (
-                    self.routines.carry[0],
-                    &self.tables.bases[usize::from(base)],
-                ),
-                None => (self.routines.carry[1], &self.tables.last_bases),
-            };
-            let tile = self.tile(buffer, column);
-            // SAFETY: the caller owns the column and the carries.
-            unsafe { routine(&tile, bases.as_ptr(), carries, multiplier.into()) };
+            let (tile, bases) = (self.tile(buffer, column), self.bases(column));
+            // SAFETY: the caller owns the column.
+            unsafe { (self.routines.carry)(&tile, &bases, carries.as_mut_ptr()) };
         }
     }
 
@@ -127,14 +177,17 @@ impl Transform {
         let (lanes, point) = (self.shape.lanes, self.shape.point());
         if column == 0 {
             // Each run carries into the next, and the last into the first, because g·wᵉ = 1.
-            carries.rotate_right(point);
+            // In carry order, the next is a group on, or else a quarter on, or else a lane on.
+            carries.rotate_right(4 * point);
+            carries[..4 * point].rotate_right(point);
             carries[..lanes].rotate_right(1);
             carries[lanes..point].rotate_right(1);
         }
         // SAFETY: the caller owns the columns, and `carries` has a point for each row.
         unsafe {
-            self.carry(buffer, column..column + 3, carries.as_mut_ptr(), 1);
-            for (row, carry) in carries.chunks(point).enumerate() {
+            self.carry(buffer, column..column + 3, carries);
+            for (place, carry) in carries.chunks(point).enumerate() {
+                let row = self.shape.carried_row(place);
                 let digit = buffer.add((row * self.stride + column + 3) * point);
                 for (i, value) in carry.iter().enumerate() {
                     *digit.add(i) += value;

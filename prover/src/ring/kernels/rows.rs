@@ -58,7 +58,7 @@ pub fn butterfly<V: Vector, const R: usize, const INVERSE: bool>(
 /// # Safety
 /// The caller must own the blocks, and `table` must hold R − 1 twiddles for each.
 #[inline(always)]
-pub unsafe fn stage<V: Vector, const R: usize, const INVERSE: bool>(
+pub unsafe fn row_stage<V: Vector, const R: usize, const INVERSE: bool>(
     data: *mut f64,
     span: usize,
     blocks: usize,
@@ -79,6 +79,7 @@ pub unsafe fn stage<V: Vector, const R: usize, const INVERSE: bool>(
 }
 
 /// The last forward stage, the pointwise product and the first inverse stage, on blocks of 4 points.
+/// It prefetches the points that lie `ahead`.
 ///
 /// # Safety
 /// The caller must own the blocks of each operand of `product`, and `table` must hold 3 twiddles
@@ -89,6 +90,7 @@ pub unsafe fn leaves<V: Vector>(
     operands: &[*mut f64; MOST_OPERANDS],
     blocks: usize,
     table: *const [f64; 2],
+    ahead: usize,
 ) {
     let [a, b, c, d, e] = operands.map(|p| p.cast::<Point<V>>());
     // Runs the body on each point i, with the spectra of the active operands in the named variables.
@@ -100,6 +102,7 @@ pub unsafe fn leaves<V: Vector>(
                 $(let mut $x = butterfly::<V, 4, false>(load($operand.add(first), 1), &w);)+
                 unroll!(q < 4, {
                     let $i = first | q;
+                    $(V::prefetch($operand.wrapping_add($i).wrapping_add(ahead));)+
                     $(let $x = &mut $x[q];)+
                     $body
                 });
@@ -109,16 +112,16 @@ pub unsafe fn leaves<V: Vector>(
     }
     unsafe {
         match product {
-            Product::Spectrum => stage::<V, 4, false>(a.cast(), 1, blocks, table),
-            Product::Square => each_point!(_i, x in a => { *x = x.square() }),
+            Product::Spectrum => row_stage::<V, 4, false>(a.cast(), 1, blocks, table),
+            Product::Square => each_point!(i, x in a => { *x = x.square() }),
             Product::Times => each_point!(i, x in a => { *x = *x * *b.add(i) }),
             Product::Isogeny(factor) => {
                 let factor = Point::splat(factor);
-                each_point!(_i, x in a, z in b => {
+                each_point!(i, x in a, z in b => {
                     (*x, *z) = ((*x - *z).square(), *x * *z * factor);
                 });
             }
-            Product::DoublingSquares => each_point!(_i, x in a, z in b => {
+            Product::DoublingSquares => each_point!(i, x in a, z in b => {
                 (*x, *z) = ((*x + *z).square(), (*x - *z).square());
             }),
             Product::DoublingCross => each_point!(i, x in a, z in b => {

@@ -17,8 +17,8 @@ use crate::ring::team::{self, Member};
 
 /// A wrong digit passes only if its error is above 1 − 0.4, while no other lies between.
 const LARGEST_ERROR: f64 = 0.4;
-/// Above this, a double has too few fractional bits to show its round-off.
-const LARGEST_VALUE: f64 = (1u64 << 50) as f64;
+/// Much above this, a double has too few fractional bits to show its round-off.
+const LARGEST_VALUE: f64 = (3u64 << 48) as f64;
 
 impl Watch {
     /// Whether the rounded digits can be trusted.
@@ -103,7 +103,7 @@ impl Transform {
         let (digits, mut carries) = (digits.as_mut_ptr(), self.no_carries());
         // SAFETY: both buffers are borrowed whole, and have the right sizes.
         unsafe {
-            self.carry(digits, 0..self.shape.columns, carries.as_mut_ptr(), 1);
+            self.carry(digits, 0..self.shape.columns, &mut carries);
             self.absorb(digits, 0, &mut carries);
         }
     }
@@ -174,20 +174,12 @@ impl Job<'_> {
             let mut carries = carries(member.index, i);
             carries.fill(0.0);
             for tile in tiles.clone() {
-                let columns = tile * width..(tile + 1) * width;
+                // The first tile stays as digits until the carries into it are known.
+                let (column, reopen) = (tile * width, reopen && tile != tiles.start);
                 // SAFETY: this member owns the tile until the next row pass.
-                unsafe {
-                    watch.include(transform.close(buffer, columns.start));
-                    transform.carry(
-                        buffer,
-                        columns.clone(),
-                        carries.as_mut_ptr(),
-                        round.multiplier,
-                    );
-                    if reopen && tile != tiles.start {
-                        transform.open(buffer, columns.start);
-                    }
-                }
+                watch.include(unsafe {
+                    transform.close(buffer, column, &mut carries, round.multiplier, reopen)
+                });
             }
             // A maximum can lose a NaN, but a chain of carries keeps it to the end.
             if !carries

@@ -36,7 +36,7 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn blend_fourth(self, other: Self) -> Self;
     fn largest(self) -> f64;
 
-    /// Hints that the cache line at this address, which may be invalid, is needed soon.
+    /// Hints that the cache line at this address, which may be invalid, will soon be written.
     #[inline(always)]
     fn prefetch<T>(_address: *const T) {}
 }

@@ -71,12 +71,25 @@ macro_rules! vector {
             #[inline(always)]
             fn prefetch<T>(address: *const T) {
                 // SAFETY: a prefetch never faults.
-                unsafe { _mm_prefetch::<_MM_HINT_T0>(address.cast()) }
+                unsafe { std::arch::asm!("prefetchw [{}]", in(reg) address, options(readonly, nostack, preserves_flags)) }
             }
 
             $($rest)*
         }
     };
+}
+
+/// The compiler turns the intrinsic into `vpermpd`, which takes twice as long on AMD processors.
+#[target_feature(enable = "avx")]
+#[inline]
+fn exchange_halves(x: __m256d) -> __m256d {
+    let y;
+    // SAFETY: the instruction only reads one register and writes another.
+    unsafe {
+        std::arch::asm!("vperm2f128 {y}, {x}, {x}, 1", y = lateout(ymm_reg) y, x = in(ymm_reg) x,
+            options(pure, nomem, nostack, preserves_flags));
+    }
+    y
 }
 
 const NEAREST: i32 = _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC;
@@ -98,7 +111,7 @@ vector! {
         Self(unsafe {
             match D {
                 1 => _mm256_permute_pd::<0b0101>(self.0),
-                _ => _mm256_permute2f128_pd::<1>(self.0, self.0),
+                _ => exchange_halves(self.0),
             }
         })
     }
