@@ -1,25 +1,41 @@
 //! Benchmarks: `scripts/bench [SECTION...]`. Each row is a ratio taken within one run.
 
+mod chart;
+mod fermat;
+mod memory;
 mod prover;
 mod timing;
+mod verifier;
 
 use std::process::ExitCode;
 
 use pomprove::unstable::{F, J};
 
+const SMALL: u32 = 83_578;
 const MEDIUM: u32 = 132_269;
 const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 2] = [
-    ("slices", || {
+const SECTIONS: [Section; 6] = [
+    ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
-    ("proofs", || {
+    ("verifier", || {
+        [SMALL, MEDIUM, RECORD]
+            .into_iter()
+            .for_each(verifier::slices)
+    }),
+    ("whole", || {
         prover::whole(J, MEDIUM);
         prover::whole(F, 100_619);
+        verifier::whole(SMALL);
     }),
+    ("fermat", || fermat::run(1_000_000)),
+    ("memory", || {
+        [RECORD, 10 * RECORD].into_iter().for_each(memory::run)
+    }),
+    ("chart", chart::run),
 ];
 
 fn main() -> ExitCode {

@@ -71,8 +71,9 @@ pub fn show(seconds: f64) -> String {
 /// Prints a row of the table of results.
 pub fn row(what: &str, ours: f64, against: &str, theirs: f64) {
     let ratio = theirs / ours;
+    let precision = (3 - ratio.log10().floor() as i32).clamp(0, 3) as usize;
     println!(
-        "| {what} | {} | {against} | {} | {ratio:.2} |",
+        "| {what} | {} | {against} | {} | {ratio:.precision$} |",
         show(ours),
         show(theirs)
     );

@@ -22,6 +22,8 @@ const DIRECT_BITS: u32 = 2048;
 /// A block costs one more product, and a window one more block. Both are in the checkpoint format.
 const LONGEST_BLOCK: u32 = 500;
 const WINDOW_BLOCKS: u32 = 256;
+/// The steps from one check to the next, for a large number.
+pub const WINDOW_STEPS: u32 = LONGEST_BLOCK * WINDOW_BLOCKS;
 /// Failures of one window after which its ring is given up.
 const RETRIES: u32 = 3;
 

@@ -50,7 +50,7 @@ pub mod unstable {
     pub use crate::cm::*;
     pub use crate::exchange::{Imported, json::write as to_json, read as import};
     pub use crate::family::{F, Family, J};
-    pub use crate::fermat::{Residue, checked_power, test as fermat_test};
+    pub use crate::fermat::{Residue, WINDOW_STEPS, checked_power, test as fermat_test};
     pub use crate::hunt::unstable as hunt;
     pub use crate::monitor::{Monitor, Silent, State};
     pub use crate::prove::prove_on;

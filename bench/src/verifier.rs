@@ -1,0 +1,117 @@
+//! The verifier against GMP.
+
+use std::ops::ControlFlow;
+use std::sync::Mutex;
+use std::time::Instant;
+
+use pomcert_format::{Certificate, Nat, Pomerance, Proof};
+use pomprove::unstable::J;
+use pomverify::{Engine, Error, Monitor, Options, verify_with};
+use rug::Integer;
+use rug::integer::Order;
+
+use crate::prover::prove;
+use crate::timing::{gmp_products, median, race, residue, row, slice_length, timed};
+
+/// A certificate for n that costs what a true one does, and fails only at its very end.
+pub fn decoy(n: &Integer) -> Certificate {
+    let nat = |x: &Integer| Nat::from_be_bytes(&x.to_digits(Order::Msf));
+    let mut curves = (7..).step_by(2).map(|base| residue(n, base));
+    let smooth = curves.find(|a| (a.clone().square() - 4u32).gcd(n) == 1);
+    let proof = Pomerance {
+        a: nat(&smooth.expect("a curve")),
+        x: nat(&residue(n, 5)),
+        r: u64::from(n.significant_bits()) / 2 + 2,
+        waypoints: Vec::new(),
+    };
+    Certificate::new(nat(n), Proof::Pomerance(proof))
+}
+
+/// The first doublings have small operands, and find the caches cold.
+const WARM_UP: u64 = 2;
+
+/// Stops a check after some doublings, and notes when the timed ones began and ended.
+struct Stopwatch {
+    count: u64,
+    times: Mutex<Vec<Instant>>,
+}
+
+impl Monitor for Stopwatch {
+    fn step(&self, _task: u64, done: u64, _state: &dyn Fn() -> Vec<Integer>) -> ControlFlow<()> {
+        if done == WARM_UP || done == WARM_UP + self.count {
+            self.times.lock().expect("no panic").push(Instant::now());
+        }
+        if done < WARM_UP + self.count {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    }
+}
+
+fn options(engine: Engine, threads: usize) -> Options {
+    let mut options = Options::default();
+    (options.engine, options.threads) = (engine, threads);
+    options
+}
+
+/// The seconds that a doubling takes, over a slice of a check.
+pub fn doubling(certificate: &Certificate, count: u32, engine: Engine, threads: usize) -> f64 {
+    let watch = Stopwatch {
+        count: count.into(),
+        times: Mutex::default(),
+    };
+    let result = verify_with(certificate, &options(engine, threads), &watch);
+    assert_eq!(result, Err(Error::Stopped));
+    let times = watch.times.into_inner().expect("no panic");
+    (times[1] - times[0]).as_secs_f64() / f64::from(count)
+}
+
+/// A slice of the check of J(k), with each engine and on one thread and two.
+pub fn slices(k: u32) {
+    let n = J.sequence.term(k).n;
+    let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 25));
+    let rounds = (0..9).map(|_| {
+        let [product] = race(1, [&mut gmp_products(&n, false)]);
+        let gmp = doubling(&certificate, count / 4, Engine::Gmp, 1);
+        let [one, two] = [1, 2].map(|t| doubling(&certificate, count, Engine::Auto, t));
+        [5.0 * product, gmp, one, two]
+    });
+    let rounds: Vec<[f64; 4]> = rounds.collect();
+    let whole = |i: usize| median(rounds.iter().map(|round| round[i]).collect()) * f64::from(k / 2);
+    let [baseline, gmp, one, two] = [0, 1, 2, 3].map(whole);
+    row(
+        &format!("Verify J({k}) †"),
+        one,
+        "2.5k GMP products †",
+        baseline,
+    );
+    row(
+        &format!("Verify J({k}), `--engine gmp` †"),
+        gmp,
+        "2.5k GMP products †",
+        baseline,
+    );
+    row(
+        &format!("Verify J({k}), 2 threads †"),
+        two,
+        "1 thread †",
+        one,
+    );
+}
+
+/// A whole check of J(k) on one thread, between two slices of the baseline.
+pub fn whole(k: u32) {
+    let (n, certificate) = (J.sequence.term(k).n, prove(&format!("J({k})"), 1));
+    let baseline = || race(9, [&mut gmp_products(&n, false)])[0];
+    let before = baseline();
+    let (seconds, result) = timed(|| pomverify::verify(&certificate));
+    assert!(result.is_ok());
+    let products = 2.5 * f64::from(k) * before.min(baseline());
+    row(
+        &format!("Verify J({k})"),
+        seconds,
+        "2.5k GMP products †",
+        products,
+    );
+}
