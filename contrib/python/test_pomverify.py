@@ -1,0 +1,233 @@
+"""Holds pomverify.py against the fixtures and against SPEC.md."""
+
+from __future__ import annotations
+
+import hashlib
+import itertools
+import os
+import re
+import subprocess
+import sys
+import unittest
+from pathlib import Path
+from typing import Any
+
+import pomverify
+
+ROOT = Path(__file__).resolve().parents[2]
+FIXTURES = ROOT / "fixtures"
+OTHER_KIND = re.compile(rb"\x64kind(\x66kummer|\x67periods|\x6cberrizbeitia)")
+M7 = {"kind": "pomerance", "n": b"\x7f", "a": b"", "x": b"\x04", "r": 5}
+
+
+def head(major: int, argument: int) -> bytes:
+    if argument < 24:
+        return bytes([32 * major + argument])
+    power = next(power for power in range(4) if argument < 256 ** (1 << power))
+    return bytes([32 * major + 24 + power]) + argument.to_bytes(1 << power, "big")
+
+
+def encode(item: Any) -> bytes:
+    if isinstance(item, int):
+        return head(0, item)
+    if isinstance(item, bytes):
+        return head(2, len(item)) + item
+    if isinstance(item, str):
+        return head(3, len(item.encode())) + item.encode()
+    if isinstance(item, list):
+        return head(4, len(item)) + b"".join(map(encode, item))
+    return head(5, len(item)) + b"".join(sorted(encode(k) + encode(v) for k, v in item.items()))
+
+
+def seal(body: bytes) -> bytes:
+    return b"\xd9\xd9\xf7\x84\x67pomcert\x01" + body + encode(hashlib.sha256(body).digest())
+
+
+def outcome(data: bytes) -> tuple[int, str]:
+    """The exit code, and the verdict with its rule."""
+    code, verdict = pomverify.verify(data)
+    return code, verdict.partition(":")[0]
+
+
+class Fixtures(unittest.TestCase):
+    def check(self, folder: str, code: int, verdict: str) -> None:
+        checked = 0
+        for path in sorted((FIXTURES / folder).glob("*.cbor")):
+            data, rule = path.read_bytes(), path.name.partition("-")[0]
+            with self.subTest(path.name):
+                if OTHER_KIND.search(data):
+                    self.assertEqual(outcome(data)[0], 2)
+                else:
+                    self.assertEqual(outcome(data), (code, verdict.format(rule=rule)))
+                    checked += 1
+        self.assertGreater(checked, 0)
+
+    def test_valid(self) -> None:
+        self.check("valid", 0, "prime")
+
+    def test_invalid(self) -> None:
+        self.check("invalid", 1, "invalid {rule}")
+
+    def test_malformed(self) -> None:
+        self.check("malformed", 2, "malformed {rule}")
+
+
+class Damage(unittest.TestCase):
+    data = (FIXTURES / "valid/M7.cbor").read_bytes()
+
+    def test_every_bit_flip_is_malformed(self) -> None:
+        for at, bit in itertools.product(range(len(self.data)), range(8)):
+            flipped = bytearray(self.data)
+            flipped[at] ^= 1 << bit
+            self.assertRegex(outcome(bytes(flipped))[1], "^malformed E", (at, bit))
+
+    def test_every_truncation_is_malformed(self) -> None:
+        for length in range(len(self.data)):
+            rule = "E1" if length < 12 else "E3"
+            self.assertEqual(outcome(self.data[:length]), (2, f"malformed {rule}"), length)
+
+    def test_a_changed_byte_under_a_right_digest_proves_nothing_else(self) -> None:
+        # The worked example gives the waypoint: 81/38 = 0x4f modulo 127.
+        body = encode({**M7, "formula": "2^7-1", "waypoints": [b"\x4f"], "notes": {"k": "v"}})
+        self.assertEqual(outcome(seal(body)), (0, "prime"))
+        for at, byte in itertools.product(range(len(body)), range(256)):
+            code, verdict = pomverify.verify(seal(body[:at] + bytes([byte]) + body[at + 1 :]))
+            self.assertEqual(code == 0, verdict == "prime: 2^7-1", (at, byte))
+
+    def test_wrong_shapes_are_malformed(self) -> None:
+        changes: list[dict[str, Any]] = [
+            {"kind": [1]},
+            {"r": b"\x05"},
+            {"formula": 127},
+            {"notes": {"k": 1}},
+            {"waypoints": [42]},
+            {"waypoints": [b"\x00\x2a"]},
+            {"waypoints": [b""] * 5},
+            {"kind": "trivial"},
+        ]
+        bodies = [encode({**M7, **change}) for change in changes]
+        for body in [*bodies, encode(1), encode([M7]), b"\x81" * 100_000 + b"\x00"]:
+            self.assertEqual(outcome(seal(body)), (2, "malformed E7"), body[:80])
+
+
+class Proofs(unittest.TestCase):
+    def test_worked_example(self) -> None:
+        spec = (ROOT / "SPEC.md").read_text(encoding="utf-8")
+        example = spec.split("## Worked example")[1].split("\n## ")[0]
+        listing = re.findall(r"^ *((?:[0-9a-f]{2} )*[0-9a-f]{2})(?:  |$)", example, re.MULTILINE)
+        data = bytes.fromhex(" ".join(listing))
+        self.assertEqual(data, (FIXTURES / "valid/M7.cbor").read_bytes())
+        self.assertEqual(pomverify.verify(data), (0, "prime: 2^7-1"))
+        rows = re.findall(r"^\| \d+ \|.* (\d+) \| (\d+) \|$", example, re.MULTILINE)
+        self.assertEqual(len(rows), 5)
+        x, z = 4, 1
+        for row in rows:
+            x, z = pomverify.double(x, z, 64, 127)
+            self.assertEqual((str(x), str(z)), row)
+
+    def test_just_the_primes_below_40_have_a_proof(self) -> None:
+        proved = set()
+        for n in range(40):
+            for a, x, r in itertools.product(range(n), range(n), range(8)):
+                try:
+                    pomverify.check_pomerance(n, a, x, r, [])
+                except pomverify.Broken:
+                    continue
+                proved.add(n)
+        self.assertEqual(proved, {5, 7, 11, 13, 17, 19, 23, 29, 31, 37})
+
+
+class Formulas(unittest.TestCase):
+    def test_values(self) -> None:
+        for text, value in {
+            "0^0": 1,
+            "-2^2+1": -3,
+            "(-2)^3": -8,
+            "9-3-2": 4,
+            "1+2*3^2": 19,
+            "0xff*0x10+0x0": 4080,
+            "2^(2^3-(-1))": 512,
+            "9" * 4096: 10**4096 - 1,
+            "+".join("1" * 2048): 2048,
+        }.items():
+            self.assertEqual(pomverify.Formula(text, compute=True).value(), value, text[:40])
+
+    def test_lucas_sequences_obey_their_recurrence(self) -> None:
+        for p, q in itertools.product(range(-3, 4), repeat=2):
+            for name, w, after in (("U", 0, 1), ("V", 2, p)):
+                for k in range(20):
+                    text = f"{name}({p},{q},{k})"
+                    self.assertEqual(pomverify.Formula(text, compute=True).value(), w, text)
+                    w, after = after, p * after - q * w
+
+    def assert_refused(self, text: str) -> None:
+        data = seal(encode({**M7, "formula": text}))
+        self.assertEqual(outcome(data), (2, "malformed E9"), text)
+
+    def test_grammar(self) -> None:
+        texts = "+1 --1 1+ 1+-1 2^-1 01 0x 0x01 0xA 0X1 1_0 () (1 1) 2(3) u(1,1,1) U(1,1) end 1end"
+        for text in [*texts.split(), "", "127\n", "\N{ARABIC-INDIC DIGIT ONE}"]:
+            self.assert_refused(text)
+
+    def test_each_limit_is_exact(self) -> None:
+        # The sizes total 1 + 7 * 2^27 + 1 + 2 * (2^26 - 1) = 2^30.
+        costliest = "(" * 7 + "2^134217728" + ")^1" * 6 + ")^0*2^67108863"
+        for within, beyond in [
+            ("(" * 31 + "U(1,1,1)" + ")" * 31, "(" * 32 + "U(1,1,1)" + ")" * 32),
+            ("1^4294967295", "1^4294967296"),
+            ("1^(1-1)", "1^(1-2)"),
+            ("U(1,1,1)^1", "1^U(1,1,1)"),
+            ("1^(0*2^62)", "1^(0*2^63)"),
+            ("1^(0*(-2)^63)", "1^(0*(-3)^4294967295)"),
+            ("1^(0*0x7fffffffffffffff)", "1^(0*0x8000000000000000)"),
+            ("1^(0*(-((-2)^63+1)))", "1^(0*(-(-2)^63))"),
+            ("2^134217728", "2^134217729"),
+            ("4^67108864", "5^67108864"),
+            ("0xffffffffffffffff^2097152", "0x10000000000000000^2097152"),
+            ("0x10000000000000000^1973790", "0x10000000000000000^1973791"),  # 2^27 / 68
+            ("V(1,1,134217727)", "V(1,1,134217728)"),
+            (costliest, "2^0*" + costliest),
+        ]:
+            with self.subTest(within):
+                pomverify.Formula(within, compute=False).value()
+                self.assert_refused(beyond)
+
+
+class CommandLine(unittest.TestCase):
+    def run_on(self, *paths: str, stdout: int = subprocess.PIPE) -> tuple[int, str, str]:
+        # -S: no installed package is within reach.
+        command = [sys.executable, "-S", pomverify.__file__, *paths]
+        done = subprocess.run(
+            command, cwd=FIXTURES, stdout=stdout, stderr=subprocess.PIPE, text=True, check=False
+        )
+        return done.returncode, done.stdout, done.stderr
+
+    def test_exit_code_is_the_highest(self) -> None:
+        self.assertEqual(self.run_on("valid/two.cbor"), (0, "valid/two.cbor: prime: 2\n", ""))
+        for path, code, verdict in [
+            ("invalid/T1-four.cbor", 1, "invalid T1"),
+            ("malformed/E6-unknown-kind.cbor", 2, "malformed E6: .* not supported"),
+            ("absent", 2, "error"),
+            ("valid", 2, "error"),
+        ]:
+            status, output, errors = self.run_on(path, "valid/M7.cbor")
+            self.assertEqual((status, errors), (code, ""))
+            self.assertRegex(output, rf"^{path}: {verdict}.*\nvalid/M7.cbor: prime: 2\^7-1\n$")
+
+    def test_no_file_is_no_success(self) -> None:
+        status, _, errors = self.run_on()
+        self.assertEqual((status, errors[:6]), (2, "Usage:"))
+
+    def test_a_name_cannot_forge_a_line(self) -> None:
+        self.assertEqual(self.run_on("a: prime: 4\n\udcff")[1].count("\n"), 1)
+
+    def test_closed_pipe(self) -> None:
+        reader, writer = os.pipe()
+        os.close(reader)
+        self.addCleanup(os.close, writer)
+        status, _, errors = self.run_on("valid/M7.cbor", stdout=writer)
+        self.assertEqual((status, errors), (2, ""))
+
+
+if __name__ == "__main__":
+    unittest.main()
