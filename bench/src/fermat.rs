@@ -28,7 +28,7 @@ impl Monitor for Bare {
             self.seconds += timed(|| self.ring.power(Reg(0), 3, &exponent, bits)).0;
             self.steps += TURN;
         }
-        if done < WINDOW_STEPS.into() {
+        if done < u64::from(WINDOW_STEPS) {
             Ok(())
         } else {
             Err(Error::Interrupted)
