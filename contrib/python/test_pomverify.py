@@ -94,6 +94,10 @@ class Damage(unittest.TestCase):
             code, verdict = pomverify.verify(seal(body[:at] + bytes([byte]) + body[at + 1 :]))
             self.assertEqual(code == 0, verdict == "prime: 2^7-1", (at, byte))
 
+    def test_a_file_over_256_mib_is_refused(self) -> None:
+        self.assertEqual(outcome(self.data.ljust(2**28)), (2, "malformed E3"))
+        self.assertEqual(outcome(self.data.ljust(2**28 + 1)), (2, "malformed E8"))
+
     def test_wrong_shapes_are_malformed(self) -> None:
         changes: list[dict[str, Any]] = [
             {"kind": [1]},
