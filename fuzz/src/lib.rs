@@ -1,0 +1,147 @@
+//! What must hold for any input at all. Each target panics if it does not.
+
+use std::ops::ControlFlow;
+
+use pomcert_format::Certificate;
+use pomcert_format::formula::{self, Expr};
+use pomcert_format::text::{Triples, read_number};
+use pomprove::unstable::{Imported, import, to_json};
+use pomverify::{Monitor, Options, verify_with};
+use rug::Integer;
+use rug::integer::IsPrime;
+use sha2::{Digest, Sha256};
+
+/// A function of arbitrary bytes.
+pub type Target = fn(&[u8]);
+
+/// Every target, by name.
+pub const TARGETS: [(&str, Target); 3] = [
+    ("certificate", certificate),
+    ("number", number),
+    ("text", text),
+];
+
+/// The bytes before a certificate's body, and those of the digest after it.
+const HEAD: usize = 13;
+const DIGEST: usize = 32;
+
+/// Cuts long checks short.
+struct Impatient;
+
+impl Monitor for Impatient {
+    fn step(&self, _: u64, done: u64, _: &dyn Fn() -> Vec<Integer>) -> ControlFlow<()> {
+        if done < 200 {
+            ControlFlow::Continue(())
+        } else {
+            ControlFlow::Break(())
+        }
+    }
+}
+
+/// A file has one encoding, survives JSON, and proves only a prime. Its digest is put right
+/// first, or no mutation would get past it.
+fn certificate(data: &[u8]) {
+    let mut bytes = data.to_vec();
+    if let Some(body) = data
+        .len()
+        .checked_sub(DIGEST + 2)
+        .and_then(|end| data.get(HEAD..end))
+    {
+        bytes[data.len() - DIGEST..].copy_from_slice(&Sha256::digest(body));
+    }
+    let Ok(certificate) = Certificate::decode(&bytes) else {
+        return;
+    };
+    assert_eq!(certificate.encode().ok(), Some(bytes));
+    let json = to_json(&certificate).expect("every kind has a JSON form");
+    assert!(matches!(import(json.as_bytes()), Ok(Imported::Certificate(c)) if *c == certificate));
+
+    let cheap = |text: &String| formula::parse(text).is_ok_and(|tree| is_cheap(&tree));
+    if certificate.proof.kind() != "periods"
+        && certificate.formula.as_ref().is_none_or(cheap)
+        && let Ok(proved) = verify_with(&certificate, &Options::default(), &Impatient)
+    {
+        assert_ne!(proved.n.is_probably_prime(30), IsPrime::No);
+    }
+}
+
+/// Whether every index is a short literal over a base with no index, which keeps a run fast.
+fn is_cheap(tree: &Expr) -> bool {
+    let flat = |part: &Expr| !part.to_string().contains(['^', 'U', 'V']);
+    let short = |index: &Expr| flat(index) && index.to_string().len() <= 4;
+    match tree {
+        Expr::Literal { .. } => true,
+        Expr::Sum(terms) => terms.iter().all(|term| is_cheap(&term.1)),
+        Expr::Product(factors) => factors.iter().all(is_cheap),
+        Expr::Power(base, exponent) => flat(base) && short(exponent),
+        Expr::U(args) | Expr::V(args) => flat(&args[0]) && flat(&args[1]) && short(&args[2]),
+    }
+}
+
+/// The two programs give a spelling the same value, and the prover's formula has that value too.
+fn number(data: &[u8]) {
+    let text = String::from_utf8_lossy(data);
+    if let Ok(tree) = formula::parse(&text) {
+        assert_eq!(formula::parse(&tree.to_string()), Ok(tree));
+    }
+    let cheap = match formula::parse_number(&text) {
+        Err(_) => return,
+        Ok(formula::Number::Expr(tree)) => is_cheap(&tree),
+        Ok(formula::Number::J(k) | formula::Number::F(k)) => k < 2000,
+        Ok(formula::Number::Cm { k, .. } | formula::Number::Kummer { n: k, .. }) => k < 2000,
+    };
+    if !cheap {
+        return;
+    }
+    match (text.parse::<pomprove::Number>(), pomverify::evaluate(&text)) {
+        (Ok(number), value) => {
+            assert_eq!(value.as_ref(), Ok(number.value()));
+            if let Some(formula) = number.formula() {
+                assert_eq!(pomverify::evaluate(formula), value);
+            }
+        }
+        (Err(_), value) => assert!(value.map_or(true, |value| value < 2)),
+    }
+}
+
+/// The text readers end, and what they return has the promised shape.
+fn text(data: &[u8]) {
+    if let Ok(spelling) = read_number(data) {
+        number(spelling.as_bytes());
+    }
+    for (count, triple) in Triples::new(data).enumerate() {
+        assert!(count <= data.len());
+        let digits = triple.iter().flat_map(|triple| &triple.digits);
+        digits.for_each(|digits| assert!(digits.parse::<Integer>().is_ok_and(|x| x >= 0)));
+    }
+    if let Ok(Imported::Certificate(certificate)) = import(data)
+        && let Ok(bytes) = certificate.encode()
+    {
+        assert_eq!(Certificate::decode(&bytes).ok(), Some(*certificate));
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::fs;
+    use std::path::Path;
+
+    /// Inputs that once failed join the seeds, and so stay tested.
+    #[test]
+    fn every_seed_passes_every_target() {
+        let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+        for folder in [
+            "seeds/number",
+            "seeds/text",
+            "../fixtures/invalid",
+            "../fixtures/malformed",
+        ] {
+            let files: Vec<_> = fs::read_dir(root.join(folder)).unwrap().collect();
+            assert!(!files.is_empty());
+            for file in files {
+                let data = fs::read(file.unwrap().path()).unwrap();
+                super::TARGETS.iter().for_each(|(_, target)| target(&data));
+            }
+        }
+    }
+}
