@@ -25,7 +25,7 @@ pub struct Imprecise;
 const LARGEST_SMALL_NORM: u32 = 8;
 
 /// A thread's share of a pass must take well over the time of a barrier.
-const LEAST_DIGITS_PER_THREAD: usize = 2048;
+const LEAST_DIGITS_PER_THREAD: usize = 3072;
 
 /// About the cost of a squaring, until it has been measured.
 const SECONDS_PER_DIGIT: f64 = 6e-9;

@@ -8,7 +8,7 @@ use rug::Integer;
 
 use super::engine::{Engine, Imprecise};
 use super::kernels::Routines;
-use super::precision::shapes_for;
+use super::precision::shape_above;
 use super::quotient::Quotient;
 use super::shape::Shape;
 use super::{ExactRing, Reg, Ring};
@@ -88,8 +88,7 @@ impl FastRing {
         while let Arithmetic::Transform(engine) = &mut self.arithmetic
             && fast(engine).is_err()
         {
-            let (lanes, digits) = (engine.shape.lanes, engine.shape.digits());
-            let longer = shapes_for(&self.quotient, lanes).find(|shape| shape.digits() > digits);
+            let longer = shape_above(engine.shape.digits(), &self.quotient, engine.shape.lanes);
             self.move_to(longer);
             self.away = Some(0);
         }

@@ -55,7 +55,7 @@ pub fn ring_for(term: &Term, options: &RingOptions) -> Box<dyn Ring> {
     if term.n.significant_bits() >= LEAST_TRANSFORM_BITS
         && let Some(routines) = check::checked_routines(options.kernel.unwrap_or_else(Kernel::best))
         && let Some(quotient) = Quotient::new(term)
-        && let Some(shape) = { precision::shapes_for(&quotient, routines.lanes).next() }
+        && let Some(shape) = precision::shape_above(0, &quotient, routines.lanes)
     {
         Box::new(FastRing::new(quotient, routines, shape, options.threads))
     } else {

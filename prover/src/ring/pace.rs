@@ -2,6 +2,8 @@
 
 /// The seconds of work between two decisions: several time slices of a busy scheduler.
 const SLICE: f64 = 0.025;
+/// The first and last steps of a slice cost an extra pass over the data.
+const LEAST_STEPS: f64 = 8.0;
 /// Work shorter than this does not repay starting threads.
 const LEAST_SHARED: f64 = 0.002;
 /// A slower team is tried again after this many times the seconds that it last wasted.
@@ -64,7 +66,7 @@ impl Pace {
         } else {
             4.0 * self.best().cost
         };
-        let slice = (SLICE / (cost * work)).ceil() as u32;
+        let slice = (SLICE / (cost * work)).max(LEAST_STEPS) as u32;
         (
             team.threads,
             if slice.saturating_mul(2) > steps {

@@ -43,9 +43,8 @@ pub fn fits(quotient: &Quotient, shape: Shape) -> bool {
         && log_round_off(quotient, shape.digits()) <= LARGEST_LOG_ROUND_OFF
 }
 
-/// The shapes that fit, shortest first.
-pub fn shapes_for(quotient: &Quotient, lanes: usize) -> impl Iterator<Item = Shape> {
-    Shape::all(lanes)
-        .into_iter()
-        .filter(|&shape| fits(quotient, shape))
+/// The shortest shape of more than `digits` digits that fits.
+pub fn shape_above(digits: usize, quotient: &Quotient, lanes: usize) -> Option<Shape> {
+    let mut shapes = Shape::all(lanes).into_iter();
+    shapes.find(|&shape| shape.digits() > digits && fits(quotient, shape))
 }

@@ -22,8 +22,8 @@ const ODD_PARTS: [usize; 6] = [1, 3, 5, 7, 9, 15];
 /// The widest tile.
 pub const MOST_WIDTH: usize = 8;
 
-/// Enough for 2²⁸ bits.
-const MOST_DIGITS: usize = 1 << 24;
+/// Enough for 2²⁶ bits in any order, with room to step up.
+pub const MOST_DIGITS: usize = 3 << 20;
 
 impl Shape {
     /// Every shape for this many lanes, shortest first.

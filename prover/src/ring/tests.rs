@@ -7,8 +7,8 @@ use rug::Integer;
 use super::engine::Engine;
 use super::fast::Arithmetic;
 use super::kernels::{EIGHT_LANES, Routines};
-use super::precision::{fits, shapes_for};
-use super::shape::Shape;
+use super::precision::{fits, shape_above};
+use super::shape::{MOST_DIGITS, Shape};
 use super::*;
 use crate::cm::{Order, Sequence};
 
@@ -93,7 +93,7 @@ impl Pair {
         Self::new(
             quotient,
             routines,
-            shapes_for(quotient, routines.lanes).next().unwrap(),
+            shape_above(0, quotient, routines.lanes).unwrap(),
         )
     }
 
@@ -242,6 +242,7 @@ fn check_lengths(digits: std::ops::RangeInclusive<usize>, routines: &'static Rou
     let shapes = Shape::all(routines.lanes).into_iter();
     for shape in shapes.filter(|shape| digits.contains(&shape.digits())) {
         check_length(J, routines, shape);
+        eprintln!("{shape:?} holds");
     }
 }
 
@@ -256,7 +257,7 @@ fn each_short_length_holds_its_largest_term() {
 #[test]
 #[ignore = "takes about an hour"]
 fn each_long_length_holds_its_largest_term() {
-    check_lengths(8193..=1 << 21, all_routines()[0]);
+    check_lengths(8193..=MOST_DIGITS, all_routines()[0]);
 }
 
 #[test]
@@ -305,7 +306,8 @@ fn a_length_that_is_too_short_steps_up_and_keeps_every_register() {
 #[test]
 fn the_last_step_up_is_to_gmp() {
     let (quotient, routines) = (quotient_near(J, 3001), all_routines()[0]);
-    let longest = shapes_for(&quotient, routines.lanes).last().unwrap();
+    let mut shapes = Shape::all(routines.lanes).into_iter();
+    let longest = shapes.rfind(|&shape| fits(&quotient, shape)).unwrap();
     let mut pair = Pair::new(&quotient, routines, longest);
     pair.set_digits(|j| [1e12 + j as f64, 3e11]);
     pair.check(|ring| ring.square(X, 3));
