@@ -1,5 +1,8 @@
 //! Elliptic periods.
 
+pub(crate) mod polynomial;
+pub(crate) mod stage;
+
 use pomcert_format::Proof;
 use rug::Integer;
 
