@@ -85,6 +85,12 @@ impl<const N: usize> Vector for Array<N> {
         Self(from_fn(|i| if i % 4 == 3 { other.0[i] } else { self.0[i] }))
     }
 
+    /// Stops the compiler from vectorising across iterations, which triples their cost.
+    #[inline(always)]
+    fn end_iteration() {
+        std::hint::black_box(());
+    }
+
     #[inline(always)]
     fn largest(self) -> f64 {
         self.0.into_iter().fold(f64::MIN, f64::max)

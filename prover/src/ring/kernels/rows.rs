@@ -36,6 +36,7 @@ pub unsafe fn store<V: Vector, const R: usize>(at: *mut Point<V>, stride: usize,
     unroll!(i < R, {
         unsafe { *at.add(i.wrapping_mul(stride)) = x[i] };
     });
+    V::end_iteration();
 }
 
 /// One butterfly. It takes `w[0]` to be 1.

@@ -36,6 +36,10 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
     fn blend_fourth(self, other: Self) -> Self;
     fn largest(self) -> f64;
 
+    /// Marks the end of a loop's body.
+    #[inline(always)]
+    fn end_iteration() {}
+
     /// Hints that the cache line at this address, which may be invalid, will soon be written.
     #[inline(always)]
     fn prefetch<T>(_address: *const T) {}
