@@ -39,6 +39,13 @@ struct Register {
     small: Option<Option<[f64; 2]>>,
 }
 
+impl Register {
+    fn new(digits: Buffer) -> Self {
+        let small = None;
+        Self { digits, small }
+    }
+}
+
 pub struct Engine {
     pub quotient: Arc<Quotient>,
     pub shape: Shape,
@@ -81,13 +88,7 @@ impl Engine {
 
     pub fn set(&mut self, r: Reg, value: &Integer) {
         let digits = self.places.split(self.quotient.lift(value));
-        self.registers.insert(
-            r.0,
-            Register {
-                digits,
-                small: None,
-            },
-        );
+        self.registers.insert(r.0, Register::new(digits));
     }
 
     pub fn get(&self, r: Reg) -> Integer {
@@ -112,13 +113,7 @@ impl Engine {
     }
 
     pub fn write(&mut self, r: Reg, digits: Buffer) {
-        let old = self.registers.insert(
-            r.0,
-            Register {
-                digits,
-                small: None,
-            },
-        );
+        let old = self.registers.insert(r.0, Register::new(digits));
         self.spare.extend(old.map(|register| register.digits));
     }
 
@@ -179,18 +174,13 @@ impl Engine {
         let (mut done, work) = (0, program.work());
         while done < count {
             let (threads, steps) = self.pace.plan(count - done, work);
-            let start = Instant::now();
-            let watch = self
-                .transform
-                .run(program, done..done + steps, &mut buffers, threads);
+            let (start, slice) = (Instant::now(), done..done + steps);
+            let watch = self.transform.run(program, slice, &mut buffers, threads);
             if !watch.is_safe() {
                 return Err(Imprecise);
             }
-            self.pace.record(
-                threads,
-                work * f64::from(steps),
-                start.elapsed().as_secs_f64(),
-            );
+            let seconds = start.elapsed().as_secs_f64();
+            self.pace.record(threads, work * f64::from(steps), seconds);
             done += steps;
         }
         self.spare.extend(buffers.drain(state.len()..));
@@ -218,23 +208,13 @@ impl Engine {
         bits: Range<u32>,
     ) -> Result<(), Imprecise> {
         let square = Round::new(Product::Square, &[0]);
-        let (with_base, others) =
-            if f64::from(base) <= largest_multiplier(&self.quotient, self.shape) {
-                let multiplier = base;
-                (
-                    vec![Round {
-                        multiplier,
-                        ..square
-                    }],
-                    Vec::new(),
-                )
-            } else {
-                let factor = self.spectrum(self.places.split(self.quotient.lift(&base.into())));
-                (
-                    vec![square, Round::new(Product::Times, &[0, 1])],
-                    vec![factor],
-                )
-            };
+        let (mut with_base, mut others) = (vec![square], Vec::new());
+        if f64::from(base) <= largest_multiplier(&self.quotient, self.shape) {
+            with_base[0].multiplier = base;
+        } else {
+            with_base.push(Round::new(Product::Times, &[0, 1]));
+            others.push(self.spectrum(self.places.split(self.quotient.lift(&base.into()))));
+        }
         let program = Program {
             kinds: &[vec![square], with_base],
             kind_of: &|step| exponent.get_bit(bits.end - 1 - step).into(),
@@ -252,10 +232,8 @@ impl Engine {
         let (mut kinds, mut spectra) = (Vec::new(), Vec::new());
         for &factor in factors {
             let small = self.small(factor);
-            let mut rounds = vec![Round::new(
-                Product::Isogeny(small.unwrap_or([1.0, 0.0])),
-                &[0, 1],
-            )];
+            let product = Product::Isogeny(small.unwrap_or([1.0, 0.0]));
+            let mut rounds = vec![Round::new(product, &[0, 1])];
             if small.is_none() {
                 rounds.push(Round::new(Product::Times, &[1, 2 + spectra.len()]));
                 spectra.push(self.spectrum_of(factor));
@@ -266,12 +244,8 @@ impl Engine {
             kinds: &kinds,
             kind_of: &|step| step as usize % factors.len(),
         };
-        self.run(
-            &program,
-            if factors.is_empty() { 0 } else { count },
-            &[x, z],
-            spectra,
-        )
+        let count = if factors.is_empty() { 0 } else { count };
+        self.run(&program, count, &[x, z], spectra)
     }
 
     /// With S = (X + Z)², D = (X − Z)² and E = S − D, the double is (S·D : E·(c·E + D)).
