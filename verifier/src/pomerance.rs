@@ -75,20 +75,20 @@ fn check_segment(
 
 /// Montgomery's doubling, in five products.
 pub fn double<R: Arithmetic>(ring: &R, c: &R::Prepared, [x, z]: &Point) -> Result<Point, Error> {
-    let (u, v) = ring.both(
-        || ring.square(&ring.add(x, z)),
-        || ring.square(&ring.sub(x, z)),
-    );
-    let (u, v) = (u?, v?); // (X + Z)², (X − Z)²
-    let (x, z) = ring.both(
-        || ring.mul(&ring.prepare(&u), &ring.prepare(&v)), // (X² − Z²)²
-        || {
-            let t = ring.prepare(&ring.sub(&u, &v)); // 4XZ
-            let w = ring.add(&v, &ring.mul(c, &t)?); // X² + aXZ + Z²
-            ring.mul(&t, &ring.prepare(&w))
+    let (sum, difference) = (ring.add(x, z), ring.sub(x, z));
+    let [u, v] = ring.pair(
+        move |ring| ring.square(&sum),   // (X + Z)²
+        |ring| ring.square(&difference), // (X − Z)²
+    )?;
+    let (t, w) = (ring.sub(&u, &v), v.clone());
+    ring.pair(
+        move |ring| ring.mul_by(&u, &ring.prepare(&v)), // (X² − Z²)²
+        |ring| {
+            let t = ring.prepare(&t); // 4XZ
+            let w = ring.add(&w, &ring.mul(c, &t)?); // X² + aXZ + Z²
+            ring.mul_by(&w, &t)
         },
-    );
-    Ok([x?, z?])
+    )
 }
 
 /// c = (a + 2)/4 modulo an odd n, by adding the multiple of n that makes the division exact.

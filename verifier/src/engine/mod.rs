@@ -1,11 +1,22 @@
 //! Arithmetic modulo n, behind the small interface that the checks are written against.
 
-mod gmp;
+mod guard;
+mod helper;
+mod modular;
+mod multiplier;
+#[cfg_attr(
+    not(all(feature = "ntt", target_arch = "x86_64", target_pointer_width = "64")),
+    path = "no_ntt.rs"
+)]
+mod ntt;
+mod reduction;
+#[cfg(test)]
+mod tests;
 
 use rug::Integer;
 
 use crate::Error;
-pub(crate) use gmp::Modular;
+pub(crate) use modular::Modular;
 
 /// Which arithmetic a check uses. Every engine gives the same verdict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,18 +41,34 @@ pub(crate) trait Arithmetic: Sync {
     /// The product, or [`Error::Fault`] if the engine caught itself in a mistake.
     fn mul(&self, a: &Self::Prepared, b: &Self::Prepared) -> Result<Integer, Error>;
 
+    /// The product with an operand that is used only once.
+    fn mul_by(&self, a: &Integer, b: &Self::Prepared) -> Result<Integer, Error> {
+        self.mul(&self.prepare(a), b)
+    }
+
     fn square(&self, a: &Integer) -> Result<Integer, Error> {
         let a = self.prepare(a);
         self.mul(&a, &a)
     }
 
     /// Runs two independent computations, at once if the engine has a thread to spare.
+    #[allow(dead_code)]
     fn both<A: Send, B: Send>(
         &self,
         f: impl FnOnce() -> A + Send,
         g: impl FnOnce() -> B + Send,
     ) -> (A, B) {
         (f(), g())
+    }
+
+    /// Like `both`, but cheap enough for single products, because `f` owns what it needs and so can
+    /// go to a thread that is already running.
+    fn pair(
+        &self,
+        f: impl FnOnce(&Self) -> Result<Integer, Error> + Send + 'static,
+        g: impl FnOnce(&Self) -> Result<Integer, Error>,
+    ) -> Result<[Integer; 2], Error> {
+        Ok([f(self)?, g(self)?])
     }
 
     fn add(&self, a: &Integer, b: &Integer) -> Integer {
