@@ -1,0 +1,168 @@
+//! `pomprove status`.
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+
+use super::{counted, listed};
+use crate::Error;
+use crate::cli::Status;
+use crate::cli::common::print_line;
+use crate::hunt::Series;
+use crate::hunt::search::status::{Survey, survey};
+use crate::session::progress::human_duration;
+
+/// Show how far a search has come, over all its shards
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  pomprove status hunt
+  pomprove status node1/hunt node2/hunt --json
+
+It may run beside a search, and changes nothing. The exit status is 2 if results
+disagree or a certificate is lost, and otherwise 0, finished or not.")]
+pub struct Args {
+    /// Directories of searches in one family
+    #[arg(value_name = "DIR", required = true)]
+    dirs: Vec<PathBuf>,
+    /// Print a JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+#[derive(Serialize)]
+struct Object<'a> {
+    verdict: &'a str,
+    #[serde(flatten)]
+    survey: &'a Survey,
+}
+
+pub fn run(args: Args) -> Result<Status, Error> {
+    let (series, survey) = &survey(&args.dirs)?;
+    let fault = if !survey.disagreements.is_empty() {
+        Some("some results disagree: run `pomprove test` on those terms to settle it")
+    } else if !survey.lost_certificates.is_empty() {
+        Some("some certificates are missing or damaged: run the search again to restore them")
+    } else {
+        None
+    };
+    let verdict = match fault {
+        Some(_) => "faulty",
+        None if survey.left + survey.unassigned > 0 || survey.shards.is_empty() => "unfinished",
+        None => "done",
+    };
+    if args.json {
+        print_line(&serde_json::to_string(&Object { verdict, survey }).unwrap_or_default())?;
+    } else {
+        let Survey { from, to, .. } = survey;
+        print_line(&format!("{series} from {from} to {to}: {verdict}"))?;
+        for (label, text) in progress(survey)
+            .into_iter()
+            .chain(warnings(*series, survey))
+        {
+            print_line(&format!("  {label:13}{text}"))?;
+        }
+    }
+    fault.map_or(Ok(Status::Success), |fault| Err(Error::Input(fault.into())))
+}
+
+type Row = (&'static str, String);
+
+fn progress(survey: &Survey) -> Vec<Row> {
+    let Survey {
+        done,
+        factored,
+        primes,
+        ..
+    } = survey;
+    let mut rows = vec![
+        (
+            "done",
+            format!(
+                "{}, {factored} of them by a factor",
+                counted(*done, "index")
+            ),
+        ),
+        ("left", counted(survey.left, "candidate")),
+        match primes.len() {
+            0 => ("primes", "none".into()),
+            count => ("primes", format!("{count}, at {}", listed(primes))),
+        },
+    ];
+    if survey.left > 0 {
+        let [wall, core] = [survey.seconds_left, survey.core_seconds_left].map(human_duration);
+        rows.push((
+            "expected",
+            format!("{:.2} more primes", survey.expected_primes),
+        ));
+        rows.push(("time left", format!("{wall} ({core} on one core)")));
+    }
+    if survey.double_checked > 0 {
+        let residues = counted(survey.double_checked, "residue");
+        rows.push(("confirmed", format!("{residues}, by a second test")));
+    }
+    for state in survey
+        .shards
+        .iter()
+        .filter(|state| state.left > 0 || state.running)
+    {
+        let (left, time) = (state.left, human_duration(state.seconds_left));
+        let activity = if state.running { "running" } else { "stopped" };
+        let text = format!(
+            "{} in {}: {activity}, sieved to {}, {left} left, {time}",
+            state.shard, state.dir, state.sieved_to
+        );
+        rows.push(("shard", text));
+    }
+    rows
+}
+
+/// All that keeps the list of primes from being complete and proved.
+fn warnings(series: Series, survey: &Survey) -> Vec<Row> {
+    let mut rows = Vec::new();
+    if !survey.undecided.is_empty() {
+        let text = format!(
+            "probable primes without a proof at {}",
+            listed(&survey.undecided)
+        );
+        rows.push(("undecided", text));
+    }
+    if survey.excluded > 0 {
+        let indices = counted(survey.excluded, "index");
+        rows.push(("excluded", format!("{indices} that an input file left out")));
+    }
+    if survey.unassigned > 0 {
+        let indices = counted(survey.unassigned, "index");
+        rows.push((
+            "unassigned",
+            format!("{indices} that no shard has taken on"),
+        ));
+    }
+    if !survey.missing_shards.is_empty() {
+        rows.push((
+            "gap",
+            format!("not started: shard {}", listed(&survey.missing_shards)),
+        ));
+    }
+    if !survey.gaps.is_empty() {
+        let gaps = survey
+            .gaps
+            .iter()
+            .map(|[from, to]| format!("{from} to {to}"));
+        rows.push((
+            "gap",
+            format!("indices {}", listed(&gaps.collect::<Vec<_>>())),
+        ));
+    }
+    for &k in &survey.lost_certificates {
+        rows.push((
+            "lost",
+            format!("the certificate of {}", series.term_name(k)),
+        ));
+    }
+    for disagreement in &survey.disagreements {
+        let (name, [one, other]) = (series.term_name(disagreement.k), &disagreement.findings);
+        rows.push(("disagreement", format!("{name}: {one}, but {other}")));
+    }
+    rows
+}

@@ -1,0 +1,252 @@
+//! The files of a search, apart from its results.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use pomcert_format::Certificate;
+use serde::{Deserialize, Serialize};
+
+use super::Shard;
+use crate::hunt::Series;
+use crate::prove::nat;
+use crate::session::progress::say;
+use crate::{Error, Number, store};
+
+const FORMAT: &str = "pomprove-search";
+/// The version of every file in the directory but checkpoints and certificates.
+const VERSION: u32 = 1;
+const LABEL: &str = "search.json";
+
+/// A process that was just killed, or `status`, may hold a lock for a moment.
+const LOCK_ATTEMPTS: u32 = 20;
+const LOCK_PAUSE: Duration = Duration::from_millis(50);
+/// No write takes this long, so an older temporary file belongs to a process that is gone.
+const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
+
+#[derive(Serialize, Deserialize)]
+struct Label {
+    format: String,
+    version: u32,
+    #[serde(default)]
+    family: String,
+}
+
+/// What the last run of a shard set out to do. Only `status` reads it.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Plan {
+    /// The shard.
+    pub shard: Shard,
+    /// The first index of the range.
+    pub from: u32,
+    /// The last index of the range.
+    pub to: u32,
+    /// No candidate that is left has a factor up to this.
+    pub sieved_to: u64,
+    /// How many tests run at once.
+    pub threads: usize,
+    /// The time that a test takes at index `to`, once it is known.
+    pub test_seconds: Option<f64>,
+    /// The shard's candidates in order, if an input file chose them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub listed: Option<Vec<u32>>,
+}
+
+impl Plan {
+    /// Whether an index of the shard is a candidate as far as the input file goes.
+    pub fn lists(&self, k: u32) -> bool {
+        let listed = self.listed.as_ref();
+        listed.is_none_or(|listed| listed.binary_search(&k).is_ok())
+    }
+}
+
+/// The directory of a search in one family.
+pub struct Directory {
+    /// Where it is.
+    pub path: PathBuf,
+    /// The family.
+    pub series: Series,
+}
+
+impl Directory {
+    /// Makes the directory if need be. One that has another family is refused.
+    pub fn create(path: &Path, series: Series) -> Result<Self, Error> {
+        fs::create_dir_all(path).map_err(Error::io("create", path))?;
+        let directory = Self {
+            path: path.into(),
+            series,
+        };
+        let label = path.join(LABEL);
+        // In this order, as another shard may be writing the label and then the results.
+        let has_results = directory.results().exists();
+        if !label.exists() {
+            if has_results {
+                return Err(Error::Input(format!(
+                    "{} has results but no {LABEL} to name their family",
+                    path.display()
+                )));
+            }
+            let (format, family) = (FORMAT.into(), series.to_string());
+            store::create(
+                &label,
+                &json(&Label {
+                    format,
+                    version: VERSION,
+                    family,
+                }),
+            )?;
+        }
+        match Self::open(path)?.series {
+            found if found == series => Ok(directory),
+            found => Err(Error::Input(format!(
+                "{} holds a search of {found}; choose another directory for {series}",
+                path.display()
+            ))),
+        }
+    }
+
+    /// A directory that a search has used.
+    pub fn open(path: &Path) -> Result<Self, Error> {
+        let label = path.join(LABEL);
+        let refuse = |why: String| Error::Input(format!("{}: {why}", label.display()));
+        if path.is_dir() && !label.exists() {
+            let path = path.display();
+            return Err(Error::Input(format!(
+                "{path} holds no search: it has no {LABEL}"
+            )));
+        }
+        let bytes = fs::read(&label).map_err(Error::io("read", &label))?;
+        let parsed = serde_json::from_slice::<Label>(&bytes);
+        let Label {
+            format,
+            version,
+            family,
+        } = parsed.map_err(|e| refuse(e.to_string()))?;
+        if (format.as_str(), version) != (FORMAT, VERSION) {
+            return Err(refuse(format!("unknown version {version} of {format:?}")));
+        }
+        let series = family.parse().map_err(|e: Error| refuse(e.to_string()))?;
+        Ok(Self {
+            path: path.into(),
+            series,
+        })
+    }
+
+    /// The path of the results.
+    pub fn results(&self) -> PathBuf {
+        self.path.join("results.jsonl")
+    }
+
+    fn of_shard(&self, shard: Shard, extension: &str) -> PathBuf {
+        self.path.join(format!("{}.{extension}", shard.file_stem()))
+    }
+
+    /// Claims a shard until the file is closed. The system frees it however the process ends.
+    pub fn lock(&self, shard: Shard) -> Result<File, Error> {
+        let path = self.of_shard(shard, "lock");
+        let opened = File::options().append(true).create(true).open(&path);
+        let file = opened.map_err(Error::io("write", &path))?;
+        for _ in 0..LOCK_ATTEMPTS {
+            match file.try_lock() {
+                Ok(()) => return Ok(file),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(LOCK_PAUSE),
+                Err(TryLockError::Error(error)) => return Err(Error::io("lock", &path)(error)),
+            }
+        }
+        Err(Error::Input(format!(
+            "another process is already searching shard {shard} in {}",
+            self.path.display()
+        )))
+    }
+
+    /// Whether a process has claimed the shard.
+    pub fn is_running(&self, shard: Shard) -> bool {
+        let file = File::open(self.of_shard(shard, "lock"));
+        file.is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+    }
+
+    /// Replaces the plan of its shard.
+    pub fn save_plan(&self, plan: &Plan) -> Result<(), Error> {
+        store::replace(&self.of_shard(plan.shard, "json"), &json(plan))
+    }
+
+    /// The plans of all shards that have run here.
+    pub fn plans(&self) -> Result<Vec<Plan>, Error> {
+        let mut plans = Vec::new();
+        let is_plan = |name: &String| name.starts_with("shard-") && name.ends_with(".json");
+        for path in self
+            .names()?
+            .filter(is_plan)
+            .map(|name| self.path.join(name))
+        {
+            let bytes = fs::read(&path).map_err(Error::io("read", &path))?;
+            match serde_json::from_slice::<Plan>(&bytes) {
+                Ok(plan) if self.series.range(plan.from, plan.to).is_ok() => plans.push(plan),
+                _ => say(&format!("{} is damaged and is ignored", path.display())),
+            }
+        }
+        plans.sort_by_key(|plan| plan.shard);
+        Ok(plans)
+    }
+
+    fn names(&self) -> Result<impl Iterator<Item = String>, Error> {
+        let entries = fs::read_dir(&self.path).map_err(Error::io("read", &self.path))?;
+        Ok(entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok()))
+    }
+
+    /// The checkpoint of the test and proof of one term.
+    pub fn checkpoint(&self, k: u32) -> PathBuf {
+        self.path.join(format!("index-{k}.checkpoint"))
+    }
+
+    /// The checkpoint of a shard's sieve.
+    pub fn sieve_checkpoint(&self, plan: &Plan) -> PathBuf {
+        let extension = format!("sieve-{}-{}.checkpoint", plan.from, plan.to);
+        self.of_shard(plan.shard, &extension)
+    }
+
+    /// Deletes what killed runs left behind: temporary files, the checkpoints of indices that are
+    /// `finished`, and the shard's sieves of other ranges.
+    pub fn tidy(&self, plan: &Plan, finished: impl Fn(u32) -> bool) -> Result<(), Error> {
+        let sieves = format!("{}.sieve-", plan.shard.file_stem());
+        for name in self.names()? {
+            let path = self.path.join(&name);
+            let current = name.strip_suffix(".prev").unwrap_or(&name);
+            let stale = match current.strip_suffix(".checkpoint") {
+                Some(stem) if stem.starts_with(&sieves) => {
+                    self.path.join(current) != self.sieve_checkpoint(plan)
+                }
+                Some(stem) => {
+                    let index = stem.strip_prefix("index-").and_then(|k| k.parse().ok());
+                    index.is_some_and(&finished)
+                }
+                None => name.starts_with(".pomprove-") && age(&path) > Some(ABANDONED_AFTER),
+            };
+            if stale {
+                let _ = fs::remove_file(path);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the certificate of a number goes.
+    pub fn certificate(&self, number: &Number) -> PathBuf {
+        self.path.join(format!("{}.cbor", number.file_stem()))
+    }
+
+    /// Whether an undamaged certificate for the number is there. Its proof is not checked.
+    pub fn has_certificate(&self, number: &Number) -> bool {
+        let bytes = fs::read(self.certificate(number)).unwrap_or_default();
+        Certificate::decode(&bytes).is_ok_and(|found| found.n == nat(number.value()))
+    }
+}
+
+fn age(path: &Path) -> Option<Duration> {
+    fs::metadata(path).ok()?.modified().ok()?.elapsed().ok()
+}
+
+fn json(value: &impl Serialize) -> Vec<u8> {
+    let mut bytes = serde_json::to_vec(value).unwrap_or_default();
+    bytes.push(b'\n');
+    bytes
+}

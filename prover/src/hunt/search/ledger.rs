@@ -1,0 +1,153 @@
+//! `results.jsonl`, which only grows, and which several processes may share.
+//!
+//! A writer locks the file, reads what others have added, cuts off a torn last line, and appends
+//! only indices that are new. So neither a crash nor an overlap of shards leaves a duplicate.
+
+use std::collections::{BTreeMap, HashSet};
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::path::{Path, PathBuf};
+
+use super::record::{Class, Record};
+use crate::hunt::Series;
+use crate::session::progress::say;
+use crate::{Error, store};
+
+/// How far a file has been read.
+#[derive(Clone, Copy, Default)]
+pub struct Position {
+    bytes: u64,
+    lines: u64,
+}
+
+/// Visits the records from `position` on, and returns what follows the last line end.
+pub fn scan(
+    file: impl Read,
+    (path, series): (&Path, Series),
+    position: &mut Position,
+    mut visit: impl FnMut(Record),
+) -> io::Result<Vec<u8>> {
+    let (mut reader, mut line) = (BufReader::new(file), Vec::new());
+    let mut damaged = Vec::new();
+    while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
+        position.bytes += line.len() as u64;
+        position.lines += 1;
+        match Record::parse(&line, series) {
+            Some(record) => visit(record),
+            None if line.trim_ascii().is_empty() => {}
+            None => damaged.push(position.lines),
+        }
+        line.clear();
+    }
+    let path = path.display();
+    match damaged[..] {
+        [] => {}
+        [only] => say(&format!("{path}: line {only} is damaged and is ignored")),
+        [first, ref rest @ ..] => say(&format!(
+            "{path}: line {first} and {} more are damaged and are ignored",
+            rest.len()
+        )),
+    }
+    Ok(line)
+}
+
+/// The results of one directory.
+pub struct Ledger {
+    path: PathBuf,
+    series: Series,
+    position: Position,
+    decided: HashSet<u32>,
+    notable: BTreeMap<u32, Class>,
+}
+
+impl Ledger {
+    /// Reads the file, which is made if need be.
+    pub fn open(path: PathBuf, series: Series) -> Result<Self, Error> {
+        store::require_regular(&path)?;
+        let mut ledger = Self {
+            path,
+            series,
+            position: Position::default(),
+            decided: HashSet::new(),
+            notable: BTreeMap::new(),
+        };
+        ledger.append([])?;
+        store::sync_directory(&ledger.path);
+        Ok(ledger)
+    }
+
+    /// Whether the index has a record.
+    pub fn has(&self, k: u32) -> bool {
+        self.decided.contains(&k)
+    }
+
+    /// The indices of the primes, or of the undecided.
+    pub fn indices_of(&self, class: Class) -> impl Iterator<Item = u32> {
+        let of_class = move |(&k, &found)| (found == class).then_some(k);
+        self.notable.iter().filter_map(of_class)
+    }
+
+    /// Puts the records on disk, but for indices that have one.
+    pub fn append(&mut self, records: impl IntoIterator<Item = Record>) -> Result<(), Error> {
+        let path = self.path.clone();
+        let mut options = File::options();
+        let opened = options.read(true).append(true).create(true).open(&path);
+        let mut file = opened.map_err(Error::io("write", &path))?;
+        file.lock().map_err(Error::io("lock", &path))?;
+        self.catch_up(&mut file)
+            .map_err(Error::io("update", &path))?;
+
+        let (mut text, mut added) = (Vec::new(), Vec::new());
+        let write = || {
+            for record in records.into_iter().filter(|record| !self.has(record.k)) {
+                serde_json::to_writer(&mut text, &record)?;
+                text.push(b'\n');
+                added.push((record.k, record.verdict));
+            }
+            if text.is_empty() {
+                return Ok(());
+            }
+            file.write_all(&text).and_then(|()| file.sync_data())
+        };
+        if let Err(error) = write() {
+            // Should this fail too, the next writer mends the file.
+            let _ = file.set_len(self.position.bytes);
+            return Err(Error::io("write", &path)(error));
+        }
+        self.position.bytes += text.len() as u64;
+        self.position.lines += added.len() as u64;
+        added.into_iter().for_each(|(k, class)| self.note(k, class));
+        Ok(())
+    }
+
+    fn note(&mut self, k: u32, class: Class) {
+        self.decided.insert(k);
+        if matches!(class, Class::Prime | Class::Undecided) {
+            self.notable.insert(k, class);
+        }
+    }
+
+    /// Reads to the end of the locked file, and leaves it ending in a whole line.
+    fn catch_up(&mut self, file: &mut File) -> io::Result<()> {
+        if file.metadata()?.len() < self.position.bytes {
+            return Err(io::Error::other(
+                "something else has cut it short; run the same command again",
+            ));
+        }
+        let (path, mut position) = (self.path.clone(), self.position);
+        file.seek(SeekFrom::Start(position.bytes))?;
+        let tail = scan(&*file, (&path, self.series), &mut position, |record| {
+            self.note(record.k, record.verdict);
+        })?;
+        self.position = position;
+        if Record::parse(&tail, self.series).is_some() {
+            file.write_all(b"\n")?;
+            return self.catch_up(file);
+        }
+        if !tail.is_empty() {
+            say(&format!("{}: dropping a torn last line", path.display()));
+            file.set_len(position.bytes)?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,233 @@
+//! A search: sieve, test what is left, prove what passes, and keep account of every index.
+//!
+//! The results are the only record of what is done. A run finds the indices that lack one and
+//! works on those, so starting and resuming are the same thing.
+
+mod candidate;
+mod cost;
+mod directory;
+mod ledger;
+mod pool;
+mod record;
+mod shard;
+pub mod status;
+
+use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
+use std::path::Path;
+use std::time::Duration;
+
+use directory::{Directory, Plan};
+use ledger::Ledger;
+use pool::Pool;
+pub use record::{Class, Record};
+pub use shard::Shard;
+
+use super::Series;
+use super::abc::Candidates;
+use super::sieve::{SavedSieve, Sieve};
+use crate::ring::RingOptions;
+use crate::session::progress::say;
+use crate::session::signal;
+use crate::{Error, Options};
+
+/// The sieve goes this far at once, and then by these factors, weighing its cost each time.
+const FIRST_DEPTH: u64 = 1 << 16;
+const DEPTH_STEP: u64 = 16;
+/// The sieve of an input file is repeated this far, to name the factors of what it left out.
+const RECOVERY_DEPTH: u64 = 1 << 24;
+
+/// What to search, and how.
+pub struct Request {
+    /// The family.
+    pub series: Series,
+    /// The indices, before they are divided into shards.
+    pub range: RangeInclusive<u32>,
+    /// The part of them to decide.
+    pub shard: Shard,
+    /// The only indices to test.
+    pub input: Option<Candidates>,
+    /// Factors that are known and checked.
+    pub factors: BTreeMap<u32, u64>,
+    /// The depth of the sieve, if it is not to be chosen.
+    pub bound: Option<u64>,
+    /// All the threads, and their kernel.
+    pub ring: RingOptions,
+    /// How to prove.
+    pub options: Options,
+    /// The time between checkpoints.
+    pub interval: Duration,
+}
+
+/// A finished shard, with what its earlier runs found.
+pub struct Summary {
+    /// How many indices have a record.
+    pub decided: usize,
+    /// How many have none, because the input file left them out.
+    pub excluded: usize,
+    /// The indices of the primes.
+    pub primes: Vec<u32>,
+    /// The indices of the probable primes without a proof.
+    pub undecided: Vec<u32>,
+}
+
+struct Search<'a> {
+    request: &'a Request,
+    directory: Directory,
+    ledger: Ledger,
+    plan: Plan,
+    /// The shard's indices.
+    own: Vec<u32>,
+}
+
+/// Runs a shard to its end in the directory at `path`. `report` hears of each new prime, proved or
+/// not.
+pub fn run(
+    request: &Request,
+    path: &Path,
+    report: &mut dyn FnMut(&Record) -> Result<(), Error>,
+) -> Result<Summary, Error> {
+    let directory = Directory::create(path, request.series)?;
+    let _lock = directory.lock(request.shard)?;
+    signal::catch();
+    let mut search = Search::open(request, directory)?;
+    let lost = search.lost_certificates()?;
+    let finished = |k| request.shard.owns(k) && search.ledger.has(k) && !lost.contains(&k);
+    search.directory.tidy(&search.plan, finished)?;
+
+    let sieve = search.sieve()?;
+    let queue: Vec<u32> = lost.into_iter().chain(search.pending()).collect();
+    let pool = Pool::new(request, &search.directory, &mut search.ledger, &queue);
+    pool.run(&mut search.plan, report)?;
+    sieve.conclude();
+
+    let decided = search.own.iter().filter(|&&k| search.ledger.has(k)).count();
+    Ok(Summary {
+        decided,
+        excluded: search.own.len() - decided,
+        primes: search.found(Class::Prime).collect(),
+        undecided: search.found(Class::Undecided).collect(),
+    })
+}
+
+impl<'a> Search<'a> {
+    fn open(request: &'a Request, directory: Directory) -> Result<Self, Error> {
+        let Request {
+            range,
+            shard,
+            input,
+            ..
+        } = request;
+        let owned = |&k: &u32| range.contains(&k) && shard.owns(k);
+        let listed = |input: &Candidates| input.indices.iter().copied().filter(owned).collect();
+        let plan = Plan {
+            shard: *shard,
+            from: *range.start(),
+            to: *range.end(),
+            sieved_to: 1,
+            threads: request.ring.threads,
+            test_seconds: None,
+            listed: input.as_ref().map(listed),
+        };
+        let mut ledger = Ledger::open(directory.results(), request.series)?;
+        let known = request.factors.iter().filter(|(k, _)| owned(k));
+        ledger.append(known.map(|(&k, p)| Record::factored(k, p)))?;
+        let own = range.clone().filter(owned).collect();
+        Ok(Self {
+            request,
+            directory,
+            ledger,
+            plan,
+            own,
+        })
+    }
+
+    fn found(&self, class: Class) -> impl Iterator<Item = u32> {
+        let indices = self.ledger.indices_of(class);
+        indices.filter(|k| self.own.binary_search(k).is_ok())
+    }
+
+    /// The candidates that have no record.
+    fn pending(&self) -> impl DoubleEndedIterator<Item = u32> {
+        let open = |&k: &u32| !self.ledger.has(k) && self.plan.lists(k);
+        self.own.iter().copied().filter(open)
+    }
+
+    /// The primes whose certificates are gone or damaged.
+    fn lost_certificates(&self) -> Result<Vec<u32>, Error> {
+        let mut lost = Vec::new();
+        for k in self.found(Class::Prime) {
+            let number = self.request.series.number(k)?;
+            if !self.directory.has_certificate(&number) {
+                say(&format!(
+                    "the certificate of {number} is missing or damaged; proving it again"
+                ));
+                lost.push(k);
+            }
+        }
+        Ok(lost)
+    }
+
+    /// Sieves as far as is asked or pays, and records the factors. The sieve keeps its checkpoint
+    /// until the shard is done, so that no later run repeats it.
+    fn sieve(&mut self) -> Result<SavedSieve, Error> {
+        let Request {
+            series,
+            range,
+            ring,
+            interval,
+            bound,
+            ..
+        } = self.request;
+        let sieve = Sieve::new(*series, range.clone()).keeping(&self.own, 1);
+        let path = self.directory.sieve_checkpoint(&self.plan);
+        let mut saved = SavedSieve::open(sieve, path, *interval)?;
+        let per_prime = cost::measure_prime(*series, range.clone());
+        let mut goal = bound.unwrap_or(FIRST_DEPTH);
+        loop {
+            let step = FIRST_DEPTH.max(saved.sieve.depth() * DEPTH_STEP);
+            saved.deepen(goal.min(step), goal, ring.threads)?;
+            let depth = saved.sieve.depth();
+            let removed = saved.sieve.removed().map(|(k, p)| Record::factored(k, p));
+            let stored = self
+                .ledger
+                .append(removed)
+                .and_then(|()| self.replan(depth));
+            let tests = stored.inspect_err(|_| saved.save_and_report())?;
+            goal = bound.unwrap_or_else(|| self.best_depth(tests, per_prime, depth));
+            if goal <= depth || self.own.iter().all(|&k| self.ledger.has(k)) {
+                saved.save();
+                return Ok(saved);
+            }
+        }
+    }
+
+    /// Writes the plan, and returns the seconds that the tests will take on one core.
+    fn replan(&mut self, depth: u64) -> Result<f64, Error> {
+        let Request {
+            series,
+            ring,
+            input,
+            ..
+        } = self.request;
+        let relative = cost::relative_to(*series, self.plan.to);
+        let needs_test = |&k: &u32| series.exceeds(k, 1) && !series.splits(k);
+        let last = self.pending().rfind(needs_test);
+        if let (None, Some(k)) = (self.plan.test_seconds, last) {
+            self.plan.test_seconds = Some(cost::measure_test(*series, k, ring)? / relative(k));
+        }
+        self.plan.sieved_to = depth.max(input.as_ref().map_or(0, |input| input.depth));
+        self.directory.save_plan(&self.plan)?;
+        let tests: f64 = self.pending().filter(needs_test).map(relative).sum();
+        Ok(tests * self.plan.test_seconds.unwrap_or(0.0))
+    }
+
+    fn best_depth(&self, tests: f64, per_prime: f64, depth: u64) -> u64 {
+        let claimed = self.request.input.as_ref().map_or(0, |input| input.depth);
+        // Near the best depth the total cost is flat, and the measurements are not exact.
+        match cost::best_depth(tests, per_prime) {
+            best if best > depth + depth / 2 && best / 4 > claimed => best,
+            _ => claimed.min(RECOVERY_DEPTH),
+        }
+    }
+}

@@ -1,0 +1,227 @@
+//! Testing candidates, one on each core.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use rug::Integer;
+
+use super::directory::{Directory, Plan};
+use super::ledger::Ledger;
+use super::record::{Class, Record};
+use super::{Request, candidate, cost};
+use crate::Error;
+use crate::monitor::{Monitor, State};
+use crate::ring::RingOptions;
+use crate::session::checkpoint::Checkpoint;
+use crate::session::progress::Progress;
+use crate::session::{Session, signal};
+
+const REDRAW: Duration = Duration::from_millis(200);
+/// How often the plan takes up the speed that the tests have shown.
+const REPLAN: Duration = Duration::from_secs(20);
+
+/// The work that the threads share.
+pub struct Pool<'a> {
+    request: &'a Request,
+    directory: &'a Directory,
+    ledger: Mutex<&'a mut Ledger>,
+    queue: &'a [u32],
+    next: AtomicUsize,
+    /// Set after an error, so that the other tests do not run on for hours.
+    stop: AtomicBool,
+    /// In the unit of [`Pool::work`].
+    work_done: AtomicU64,
+}
+
+/// A record that is on disk, and the seconds it took if it was a whole Fermat test.
+type Finished = (Record, Option<f64>);
+
+impl<'a> Pool<'a> {
+    /// A pool that takes the indices of `queue` in order.
+    pub fn new(
+        request: &'a Request,
+        directory: &'a Directory,
+        ledger: &'a mut Ledger,
+        queue: &'a [u32],
+    ) -> Self {
+        Self {
+            request,
+            directory,
+            ledger: Mutex::new(ledger),
+            queue,
+            next: 0.into(),
+            stop: false.into(),
+            work_done: 0.into(),
+        }
+    }
+
+    /// Decides every index, and hands each record to `report` once it is on disk.
+    pub fn run(
+        &self,
+        plan: &mut Plan,
+        report: &mut dyn FnMut(&Record) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        let (series, count) = (self.request.series, self.queue.len());
+        let mut progress = Progress::new("Mbit");
+        let total = self.queue.iter().map(|&k| self.work(k)).sum();
+        progress.start(format!("testing {count} terms of {series}"), 0, total);
+        let relative = cost::relative_to(series, plan.to);
+        let (mut spent, mut predicted, mut replanned) = (0.0, 0.0, Instant::now());
+        let mut failure = None;
+        std::thread::scope(|scope| {
+            let (sender, receiver) = mpsc::channel();
+            for _ in 0..self.request.ring.threads.min(count) {
+                let own = sender.clone();
+                let work = move || {
+                    while let Some(&k) = self.take() {
+                        let outcome = self.decide(k);
+                        self.stop.fetch_or(outcome.is_err(), Relaxed);
+                        let _ = own.send(outcome);
+                    }
+                };
+                if let Err(error) = crate::hunt::spawn(scope, work) {
+                    let _ = sender.send(Err(error));
+                    break;
+                }
+            }
+            drop(sender);
+            loop {
+                let outcome = match receiver.recv_timeout(REDRAW) {
+                    Ok(Ok((record, seconds))) => {
+                        if let Some(seconds) = seconds {
+                            (spent, predicted) = (spent + seconds, predicted + relative(record.k));
+                        }
+                        match record.verdict {
+                            Class::Composite | Class::Neither => Ok(()),
+                            Class::Prime | Class::Undecided => progress.suspend(|| report(&record)),
+                        }
+                    }
+                    Ok(Err(error)) => Err(error),
+                    Err(RecvTimeoutError::Timeout) => Ok(()),
+                    Err(RecvTimeoutError::Disconnected) => break,
+                };
+                if let Err(error) = outcome {
+                    self.stop.store(true, Relaxed);
+                    // The cause of a stop outranks the interruptions that follow from it.
+                    if matches!(failure, None | Some(Error::Interrupted)) {
+                        failure = Some(error);
+                    }
+                }
+                progress.update(self.work_done.load(Relaxed));
+                if replanned.elapsed() >= REPLAN && predicted > 0.0 {
+                    plan.test_seconds = Some(spent / predicted);
+                    (spent, predicted, replanned) = (spent / 2.0, predicted / 2.0, Instant::now());
+                    // Only an estimate is at stake.
+                    let _ = self.directory.save_plan(plan);
+                }
+            }
+        });
+        match failure {
+            None if self.next.load(Relaxed) < count => Err(Error::Interrupted),
+            failure => failure.map_or(Ok(()), Err),
+        }
+    }
+
+    fn take(&self) -> Option<&u32> {
+        if self.stop.load(Relaxed) || signal::received().is_some() {
+            return None;
+        }
+        self.queue.get(self.next.fetch_add(1, Relaxed))
+    }
+
+    fn ledger(&self) -> MutexGuard<'_, &'a mut Ledger> {
+        self.ledger.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// The millions of bits that a Fermat test squares.
+    fn work(&self, k: u32) -> u64 {
+        let series = self.request.series;
+        if series.splits(k) {
+            return 0;
+        }
+        (series.bits()(k).powi(2) / 1e6).ceil() as u64
+    }
+
+    fn decide(&self, k: u32) -> Result<Finished, Error> {
+        let Request {
+            series,
+            ring,
+            options,
+            interval,
+            ..
+        } = self.request;
+        let (name, path) = (series.term_name(k), self.directory.checkpoint(k));
+        let checkpoint = Checkpoint::new(path, &format!("search {name}"));
+        let mut job = Job {
+            session: Session::open(&name, checkpoint, *interval)?.without_progress(),
+            pool: self,
+            work: self.work(k),
+            credited: 0,
+            steps: 1,
+            resumed: false,
+        };
+        // With fewer candidates than cores, each gets several.
+        let threads = (ring.threads / self.queue.len()).max(1);
+        let ring = RingOptions { threads, ..*ring };
+        let start = Instant::now();
+        let record = candidate::decide(self.directory, k, (&ring, options), &mut job);
+        let seconds = start.elapsed().as_secs_f64();
+        job.credit(job.work);
+        if let Err(Error::Interrupted) = record {
+            return Err(Error::Interrupted);
+        }
+        let stored = record.and_then(|record| {
+            self.ledger().append([record.clone()])?;
+            let whole_test = record.res64.is_some() && !job.resumed;
+            Ok((record, whole_test.then_some(seconds)))
+        });
+        job.session.conclude(stored)
+    }
+}
+
+/// A session that also counts towards the progress of its pool, and stops with it.
+struct Job<'a, 'b> {
+    session: Session,
+    pool: &'a Pool<'b>,
+    work: u64,
+    credited: u64,
+    /// The length of the current stage.
+    steps: u64,
+    resumed: bool,
+}
+
+impl Job<'_, '_> {
+    fn credit(&mut self, work: u64) {
+        let gain = work.min(self.work).saturating_sub(self.credited);
+        self.credited += gain;
+        self.pool.work_done.fetch_add(gain, Relaxed);
+    }
+}
+
+impl Monitor for Job<'_, '_> {
+    fn begin(&mut self, stage: &str, total: u64) -> Option<State> {
+        let saved = self.session.begin(stage, total);
+        self.steps = total.max(1);
+        self.resumed |= saved.is_some();
+        saved
+    }
+
+    fn advance(&mut self, done: u64, values: &dyn Fn() -> Vec<Integer>) -> Result<(), Error> {
+        self.session.advance(done, values)?;
+        if self.pool.stop.load(Relaxed) && signal::received().is_none() {
+            return Err(Error::Interrupted);
+        }
+        self.credit(self.work.saturating_mul(done) / self.steps);
+        Ok(())
+    }
+
+    fn finish(&mut self, values: &[Integer]) {
+        self.session.finish(values);
+    }
+
+    fn note(&mut self, message: &str) {
+        self.session.note(message);
+    }
+}

@@ -1,0 +1,472 @@
+//! `pomprove search` and `pomprove status`.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::process::Child;
+use std::thread::sleep;
+use std::time::Duration;
+
+use pomcert_tests::{J_PRIMES, Run, Sandbox, program, repository};
+use pomprove::Number;
+use rug::Integer;
+use serde_json::{Value, json};
+
+const RESULTS: &str = "d/results.jsonl";
+/// A search that stays in its sieve.
+const ENDLESS: &str = "search J --from 1 --to 3000 --dir d --bound 2^50 --threads 1";
+
+fn words(line: &str) -> Vec<&str> {
+    line.split(' ').collect()
+}
+
+fn run(dir: &Sandbox, line: &str) -> Run {
+    dir.pomprove(&words(line))
+}
+
+fn spawn(dir: &Sandbox, line: &str) -> Child {
+    dir.spawn(program("pomprove"), &words(line))
+}
+
+fn status(dir: &Sandbox, dirs: &str) -> Value {
+    run(dir, &format!("status {dirs} --json")).exits(0).json()
+}
+
+fn text(dir: &Sandbox, name: &str) -> String {
+    String::from_utf8(dir.read(name)).unwrap()
+}
+
+fn j_primes(to: u32) -> Vec<u32> {
+    J_PRIMES.into_iter().filter(|&k| k <= to).collect()
+}
+
+/// The records of a file, which may have no index twice.
+fn records(dir: &Sandbox, name: &str) -> BTreeMap<u32, Value> {
+    let mut records = BTreeMap::new();
+    for line in text(dir, name).lines() {
+        let record: Value = serde_json::from_str(line).unwrap();
+        let old = records.insert(record["k"].as_u64().unwrap() as u32, record);
+        assert_eq!(old, None, "{line}");
+    }
+    records
+}
+
+/// Holds every record in `d` against GMP or the verifier, and returns the indices of the primes.
+/// `name` spells a term up to its index.
+fn audit(dir: &Sandbox, name: &str, indices: impl IntoIterator<Item = u32>) -> Vec<u32> {
+    let records = records(dir, RESULTS);
+    assert_eq!(
+        Vec::from_iter(records.keys().copied()),
+        Vec::from_iter(indices)
+    );
+    let mut primes = Vec::new();
+    for (k, record) in records {
+        let Ok(number) = format!("{name}{k})").parse::<Number>() else {
+            assert_eq!(record["verdict"], "neither");
+            continue;
+        };
+        let (n, field) = (number.value(), |key: &str| record[key].as_str());
+        if let Some(file) = field("certificate") {
+            let certificate = pomcert_format::Certificate::decode(&dir.read(&format!("d/{file}")));
+            assert_eq!(pomverify::verify(&certificate.unwrap()).unwrap().n, *n);
+            assert_eq!(record["verdict"], "prime");
+            primes.push(k);
+            continue;
+        }
+        assert_eq!(record["verdict"], "composite");
+        if let Some(factor) = field("factor") {
+            let factor: Integer = factor.parse().unwrap();
+            assert!(
+                factor > 1 && factor < *n && n.is_divisible(&factor),
+                "{record}"
+            );
+        } else {
+            let residue = Integer::from(3).pow_mod(&(n.clone() - 1), n).unwrap();
+            assert_eq!(
+                record["res64"],
+                format!("{:016X}", residue.to_u64_wrapping())
+            );
+        }
+    }
+    primes
+}
+
+#[test]
+fn every_index_is_accounted_for_and_a_range_can_grow() {
+    let dir = Sandbox::default();
+    let lines = run(&dir, "search J --from 1 --to 500 --dir d --json")
+        .exits(0)
+        .json_lines();
+    let (last, found) = lines.split_last().unwrap();
+    assert_eq!(
+        (&last["verdict"], &last["primes"]),
+        (&json!("done"), &json!(j_primes(500)))
+    );
+    assert_eq!(found.len(), j_primes(500).len());
+    assert!(found.iter().all(|line| line["verdict"] == "prime"));
+
+    let before = dir.read(RESULTS);
+    run(&dir, "search J --from 1 --to 500 --dir d")
+        .exits(0)
+        .says("32 primes among 500 indices");
+    assert_eq!(dir.read(RESULTS), before);
+    run(&dir, "search j --from 1 --to 1200 --dir d")
+        .exits(0)
+        .says("J(1129) = ");
+    assert_eq!(audit(&dir, "J(", 1..=1200), j_primes(1200));
+    assert_eq!(status(&dir, "d")["verdict"], "done");
+    run(&dir, "search F --from 1 --to 9 --dir d")
+        .exits(2)
+        .says("holds a search of J");
+}
+
+#[test]
+fn other_families_give_their_known_primes() {
+    for (family, name, to, expected) in [
+        ("F", "F(", 200, &[25, 89, 123, 167, 197][..]),
+        ("cm(-15,2,0)", "cm(-15,2,0,", 340, &[21, 29, 137, 205, 333]),
+        (
+            "cm(-4,-1,0)",
+            "cm(-4,-1,0,",
+            160,
+            &[29, 47, 73, 79, 113, 151, 157],
+        ),
+        ("kummer(3)", "kummer(3,", 200, &[39]),
+        ("kummer(11)", "kummer(11,", 130, &[55, 89, 91, 119, 123]),
+    ] {
+        let dir = Sandbox::default();
+        run(
+            &dir,
+            &format!("search {family} --from 20 --to {to} --dir d"),
+        )
+        .exits(0);
+        assert_eq!(audit(&dir, name, 20..=to), expected, "{family}");
+    }
+}
+
+#[test]
+fn units_squares_and_even_terms_are_told_apart() {
+    // The first starts 0, 1, 5, 13, and the second has squares at even k. The primes are PARI's.
+    for (family, expected) in [
+        ("cm(-4,-1,0", &[2, 3, 5, 7, 11, 19][..]),
+        ("cm(-8,3,0", &[1, 3, 7, 11, 17]),
+    ] {
+        let dir = Sandbox::default();
+        run(
+            &dir,
+            &format!("search {family}) --from 0 --to 24 --dir d --bound 1"),
+        )
+        .exits(0);
+        assert_eq!(audit(&dir, &format!("{family},"), 0..=24), expected);
+    }
+    let dir = Sandbox::default();
+    run(&dir, "search cm(-7,1,0) --from 5 --to 5000 --dir d")
+        .exits(0)
+        .says("2 divides every term");
+    assert!(
+        records(&dir, RESULTS)
+            .values()
+            .all(|record| record["factor"] == "2")
+    );
+}
+
+/// The record is planted, as some method reaches every term that is known to be prime.
+#[test]
+fn a_probable_prime_without_a_proof_is_not_called_prime() {
+    let dir = Sandbox::default();
+    run(&dir, "search J --from 1130 --to 1130 --dir d").exits(0);
+    dir.write(
+        RESULTS,
+        "{\"k\":1129,\"verdict\":\"undecided\",\"reason\":\"its proof failed\"}\n",
+    );
+    let line = "search J --from 1129 --to 1130 --dir d";
+    run(&dir, line)
+        .exits(3)
+        .says("0 primes")
+        .says("without a proof at 1129");
+    let report = status(&dir, "d");
+    assert_eq!(
+        (&report["primes"], &report["undecided"]),
+        (&json!([]), &json!([1129]))
+    );
+}
+
+#[test]
+fn kills_at_any_moment_lose_and_double_nothing() {
+    let dir = Sandbox::default();
+    let line = "search J --from 1 --to 3300 --dir d --threads 3 --checkpoint-interval 0";
+    // Each life is a little longer than the last, until one is long enough.
+    let mut life = Duration::from_micros(500);
+    loop {
+        let mut child = spawn(&dir, line);
+        sleep(life);
+        child.kill().unwrap();
+        let outcome = Run::from(child.wait_with_output().unwrap());
+        if outcome.code.is_some() {
+            outcome.exits(0);
+            break;
+        }
+        life = life.mul_f64(1.2);
+    }
+    assert_eq!(audit(&dir, "J(", 1..=3300), j_primes(3300));
+    let mut names = fs::read_dir(dir.path("d"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    assert!(!names.any(|name| name.to_str().unwrap().contains("checkpoint")));
+}
+
+#[test]
+fn a_long_test_resumes_even_from_a_damaged_checkpoint() {
+    const CHECKPOINT: &str = "d/index-20011.checkpoint";
+    for (signal, code) in [("INT", Some(130)), ("KILL", None)] {
+        let dir = Sandbox::default();
+        let line = "search J --from 20011 --to 20011 --dir d --bound 1 --threads 1";
+        let saving = format!("{line} --checkpoint-interval 0 --kernel portable");
+        let previous = format!("{CHECKPOINT}.prev");
+        assert_eq!(dir.interrupt(&words(&saving), &previous, signal).code, code);
+        let report = status(&dir, "d");
+        assert_eq!(
+            (&report["left"], &report["shards"][0]["running"]),
+            (&json!(1), &json!(false))
+        );
+        assert!(report["seconds_left"].as_f64().unwrap() > 0.0);
+
+        dir.write(CHECKPOINT, &dir.read(&previous)[..999]);
+        run(&dir, line).exits(0).says("damaged").says("resuming");
+        assert_eq!(records(&dir, RESULTS)[&20011]["res64"], "7135100ACA605239");
+        assert!(!dir.path(CHECKPOINT).exists());
+    }
+}
+
+#[test]
+fn torn_lines_and_lost_certificates_are_made_good() {
+    let dir = Sandbox::default();
+    let line = "search J --from 1 --to 400 --dir d --bound 1000";
+    run(&dir, line).exits(0);
+    let whole = dir.read(RESULTS);
+    for cut in [1, 2, 20, whole.len() / 2, whole.len() - 3] {
+        dir.write(RESULTS, &whole[..whole.len() - cut]);
+        let verdict = if cut == 1 { "done" } else { "unfinished" };
+        assert_eq!(status(&dir, "d")["verdict"], verdict);
+        run(&dir, line).exits(0);
+        assert_eq!(audit(&dir, "J(", 1..=400), j_primes(400));
+    }
+
+    fs::remove_file(dir.path("d/J375.cbor")).unwrap();
+    dir.write("d/J319.cbor", &dir.read("d/J319.cbor")[..50]);
+    run(&dir, "status d")
+        .exits(2)
+        .says("certificate of J(319)")
+        .says("certificate of J(375)");
+    run(&dir, line).exits(0).says("proving it again");
+    assert_eq!(audit(&dir, "J(", 1..=400), j_primes(400));
+
+    // A false factor in the middle, as one flipped bit can make, hides no prime.
+    let without: String = text(&dir, RESULTS)
+        .split_inclusive('\n')
+        .filter(|l| !l.contains(":375,"))
+        .collect();
+    dir.write(
+        RESULTS,
+        format!("{{\"k\":375,\"verdict\":\"composite\",\"factor\":\"3\"}}\n\0\0\n{without}"),
+    );
+    run(&dir, line)
+        .exits(0)
+        .says("line 1 and 1 more are damaged")
+        .says("J(375) = ");
+}
+
+#[test]
+fn a_full_disk_stops_the_search_and_spoils_nothing() {
+    let dir = Sandbox::default();
+    let line = "search J --from 1 --to 600 --dir d --bound 30";
+    // The disk fills at the first file, among the factors, and among the tests.
+    for blocks in [0, 8, 44] {
+        let script = format!("ulimit -f {blocks}; exec \"$0\" {line}");
+        let run = dir.run(
+            "sh",
+            &["-c", &script, program("pomprove").to_str().unwrap()],
+        );
+        run.exits(2).says("cannot write");
+    }
+    assert!(!records(&dir, RESULTS).is_empty());
+    run(&dir, line).exits(0);
+    assert_eq!(audit(&dir, "J(", 1..=600), j_primes(600));
+}
+
+#[test]
+fn a_second_process_on_a_shard_is_refused() {
+    let dir = Sandbox::default();
+    let mut first = spawn(&dir, ENDLESS);
+    while !dir.path("d/shard-0-of-1.json").exists() && first.try_wait().unwrap().is_none() {
+        sleep(Duration::from_millis(2));
+    }
+    let second = run(&dir, "search J --from 1 --to 9 --dir d");
+    let report = run(&dir, "status d --json");
+    first.kill().unwrap();
+    first.wait().unwrap();
+    second
+        .exits(2)
+        .says("another process is already searching shard 0/1 in d");
+    assert_eq!(report.json()["shards"][0]["running"], true);
+    run(&dir, "search J --from 1 --to 9 --dir d").exits(0);
+}
+
+#[test]
+fn shards_share_a_directory_even_if_they_overlap() {
+    let dir = Sandbox::default();
+    let start = |shard| {
+        spawn(
+            &dir,
+            &format!("search J --from 1 --to 1200 --dir d --shard {shard}"),
+        )
+    };
+    for child in ["0/3", "1/3", "2/3", "1/2"].map(start) {
+        Run::from(child.wait_with_output().unwrap()).exits(0);
+    }
+    assert_eq!(audit(&dir, "J(", 1..=1200), j_primes(1200));
+    assert_eq!(status(&dir, "d")["verdict"], "done");
+}
+
+#[test]
+fn status_merges_directories_and_reports_gaps_and_disagreements() {
+    let dir = Sandbox::default();
+    let search = |rest| run(&dir, &format!("search J --bound 100 {rest}")).exits(0);
+    search("--from 1 --to 500 --shard 0/2 --dir a");
+    search("--from 601 --to 700 --dir c");
+    let report = status(&dir, "a c");
+    assert_eq!(report["verdict"], "unfinished");
+    assert_eq!(
+        (&report["gaps"], &report["missing_shards"]),
+        (&json!([[501, 600]]), &json!(["1/2"]))
+    );
+    assert_eq!(
+        report["done"].as_u64().unwrap() + report["unassigned"].as_u64().unwrap(),
+        700
+    );
+    run(&dir, "status a c")
+        .exits(0)
+        .says("indices 501 to 600")
+        .says("shard 1/2");
+
+    search("--from 1 --to 500 --shard 1/2 --dir b");
+    search("--from 501 --to 700 --dir d");
+    let tested = Vec::from_iter(
+        records(&dir, "c/results.jsonl")
+            .into_values()
+            .filter(|r| r["res64"].is_string()),
+    );
+    let report = status(&dir, "a b c d ./d");
+    assert_eq!(
+        (&report["verdict"], &report["done"]),
+        (&json!("done"), &json!(700))
+    );
+    assert_eq!(report["primes"], json!(j_primes(700)));
+    assert_eq!(report["double_checked"], tested.len());
+
+    let spoiled =
+        text(&dir, RESULTS).replace(tested[0]["res64"].as_str().unwrap(), "0123456789ABCDEF");
+    let denial = r#""composite","res64":"00000000000000AB""#;
+    dir.write(
+        RESULTS,
+        spoiled.replace(r#""prime","certificate":"J643.cbor""#, denial),
+    );
+    let report = run(&dir, "status c d --json")
+        .exits(2)
+        .says("RES64 0123456789ABCDEF in d")
+        .json();
+    let disputed = report["disagreements"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|one| &one["k"]);
+    assert_eq!(Vec::from_iter(disputed), [&tested[0]["k"], &json!(643)]);
+
+    run(&dir, "search F --from 1 --to 9 --dir f").exits(0);
+    run(&dir, "status a f").exits(2).says("each on its own");
+    run(&dir, "status .").exits(2).says("holds no search");
+}
+
+/// The shards are stopped as soon as they have sieved, so all of their cost is still to come.
+#[test]
+fn shards_have_equal_cost_and_the_expected_primes_are_near_the_truth() {
+    let dir = Sandbox::default();
+    for i in 0..6 {
+        let line = format!(
+            "search J --from 20000 --to 60000 --dir d --bound 2^16 --shard {i}/6 --threads 1"
+        );
+        dir.interrupt(&words(&line), &format!("d/shard-{i}-of-6.json"), "KILL");
+    }
+    let report = status(&dir, "d");
+    let left = report["left"].as_f64().unwrap();
+    for shard in report["shards"].as_array().unwrap() {
+        assert!(
+            (shard["left"].as_f64().unwrap() * 6.0 / left - 1.0).abs() < 0.1,
+            "{report}"
+        );
+    }
+    // Table 4 has 6 primes here.
+    assert!(
+        (5.0..8.0).contains(&report["expected_primes"].as_f64().unwrap()),
+        "{report}"
+    );
+}
+
+#[test]
+fn an_input_file_chooses_the_candidates() {
+    let dir = Sandbox::default();
+    run(
+        &dir,
+        "sieve J --from 1 --to 800 --bound 1e6 -o in --factors f",
+    )
+    .exits(0);
+    let input = dir.read("in");
+    let summary = run(&dir, "search J --input in --dir d --bound 10 --json")
+        .exits(0)
+        .json_lines();
+    let excluded = &summary.last().unwrap()["excluded"];
+    assert_eq!(*excluded, 800 - records(&dir, RESULTS).len());
+    assert!(*excluded != 0 && status(&dir, "d")["excluded"] == *excluded);
+
+    dir.write("bad", "11 | 2^(725+2)+2*lucasV(1,2,725)+1\n");
+    run(&dir, "search J --input in --dir d --factors bad")
+        .exits(2)
+        .says("not a proper factor of J(725)");
+    run(&dir, "search J --input in --dir d --bound 10 --factors f").exits(0);
+    assert_eq!(audit(&dir, "J(", 1..=800), j_primes(800));
+
+    // Without the factor file, a shallow sieve is simply repeated.
+    fs::remove_dir_all(dir.path("d")).unwrap();
+    run(&dir, "search J --input in --dir d").exits(0);
+    assert_eq!(audit(&dir, "J(", 1..=800), j_primes(800));
+    assert_eq!(dir.read("in"), input);
+}
+
+#[test]
+fn a_directory_of_version_1_resumes() {
+    let dir = Sandbox::default();
+    fs::create_dir(dir.path("d")).unwrap();
+    for entry in fs::read_dir(repository().join("fixtures/hunt/search")).unwrap() {
+        let entry = entry.unwrap();
+        fs::copy(entry.path(), dir.path("d").join(entry.file_name())).unwrap();
+    }
+    let before = dir.read(RESULTS);
+    let report = status(&dir, "d");
+    assert_eq!(
+        (&report["left"], &report["missing_shards"]),
+        (&json!(2), &json!(["0/2"]))
+    );
+    let line = "search J --from 10470 --to 10490 --dir d --bound 100 --shard";
+    run(&dir, &format!("{line} 1/2"))
+        .exits(0)
+        .says("resuming from d/index-")
+        .says("sieved to 100");
+    run(&dir, &format!("{line} 0/2")).exits(0);
+    assert!(dir.read(RESULTS).starts_with(&before));
+    assert_eq!(audit(&dir, "J(", 10470..=10490), [10484]);
+
+    dir.write(
+        "d/search.json",
+        text(&dir, "d/search.json").replace(":1,", ":2,"),
+    );
+    run(&dir, "status d").exits(2).says("unknown version 2");
+}
