@@ -75,10 +75,10 @@ fn check_segment(
 
 /// Montgomery's doubling, in five products.
 pub fn double<R: Arithmetic>(ring: &R, c: &R::Prepared, [x, z]: &Point) -> Result<Point, Error> {
-    let (sum, difference) = (ring.add(x, z), ring.sub(x, z));
+    let point = [x.clone(), z.clone()];
     let [u, v] = ring.pair(
-        move |ring| ring.square(&sum),   // (X + Z)²
-        |ring| ring.square(&difference), // (X − Z)²
+        move |ring| ring.square(&ring.add(&point[0], &point[1])), // (X + Z)²
+        |ring| ring.square(&ring.sub(x, z)),                      // (X − Z)²
     )?;
     let (t, w) = (ring.sub(&u, &v), v.clone());
     ring.pair(

@@ -5,43 +5,91 @@ use std::hash::{BuildHasher, RandomState};
 use rug::Integer;
 use rug::integer::IsPrime;
 
+/// How many of a number's words are summed between two divisions.
+const BLOCK: usize = 128;
+
 /// Tests claims a·b = q·n + r modulo a prime that no certificate can know in advance.
 pub struct Guard {
-    prime: u64,
+    prime: u128,
+    /// The place values of a block's words, and then of the next block, modulo the prime.
+    places: [u64; BLOCK + 1],
     n: Residue,
 }
 
-/// A number modulo the guard's prime, below 2^62 in magnitude.
+/// A number modulo the guard's prime, below 2^61 in magnitude.
 #[derive(Clone, Copy, Default)]
 pub struct Residue(i128);
 
 impl Guard {
-    /// Draws the prime uniformly from those between 2^61 and 2^62.
+    /// Draws the prime uniformly from those between 2^60 and 2^61.
     pub fn new(n: &Integer) -> Self {
         // The standard library keys this hash from the operating system's random source.
-        let random = RandomState::new();
-        let mut draws = 0_u64;
-        loop {
-            let prime = random.hash_one(draws) >> 3 | 1 << 61 | 1;
-            if Integer::from(prime).is_probably_prime(25) != IsPrime::No {
-                let n = residue(n, prime);
-                return Self { prime, n };
-            }
+        let (random, mut draws, mut prime) = (RandomState::new(), 0_u64, 0);
+        while Integer::from(prime).is_probably_prime(25) == IsPrime::No {
+            prime = u128::from(random.hash_one(draws) >> 4 | 1 << 60 | 1);
             draws += 1;
         }
+        let (mut places, word_bits) = ([1; BLOCK + 1], word_bits(n.as_limbs()));
+        for i in 0..BLOCK {
+            places[i + 1] = ((u128::from(places[i]) << word_bits) % prime) as u64;
+        }
+        let mut guard = Self {
+            prime,
+            places,
+            n: Residue(0),
+        };
+        guard.n = guard.residue(n);
+        guard
     }
 
+    /// Horner's rule on blocks, which is several times as fast as GMP's remainder by a word.
     pub fn residue(&self, a: &Integer) -> Residue {
-        residue(a, self.prime)
+        let mut residue = 0;
+        for block in a.as_limbs().chunks(BLOCK).rev() {
+            // The block's value is high·2^64 + low. Eight terms, each below 2^125, fit one sum.
+            let (mut high, mut low) = (0, residue * u128::from(self.places[BLOCK]));
+            let (groups, rest) = block.as_chunks::<8>();
+            let mut add = |words: &[_], places: &[u64]| {
+                let terms = words.iter().zip(places);
+                let sum: u128 = terms.map(|(&w, &p)| u128::from(w) * u128::from(p)).sum();
+                high += sum >> 64;
+                low += u128::from(sum as u64);
+            };
+            for (words, places) in groups.iter().zip(self.places.as_chunks::<8>().0) {
+                add(words, places);
+            }
+            add(rest, &self.places[8 * groups.len()..]);
+            residue = (((high % self.prime) << 64) + low) % self.prime;
+        }
+        Residue(residue as i128 * if a.is_negative() { -1 } else { 1 })
     }
 
     /// Whether a·b = q·n + r modulo the prime.
     pub fn holds(&self, [a, b]: [Residue; 2], q: &Integer, r: &Integer) -> bool {
         let error = a.0 * b.0 - self.residue(q).0 * self.n.0 - self.residue(r).0;
-        error % i128::from(self.prime) == 0
+        error.unsigned_abs().is_multiple_of(self.prime)
     }
 }
 
-fn residue(a: &Integer, prime: u64) -> Residue {
-    Residue(Integer::from(a % prime).to_i128_wrapping())
+/// GMP's words have 64 bits on most systems, and 32 on some.
+fn word_bits<W>(_: &[W]) -> usize {
+    8 * size_of::<W>()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::tests::{Seeded, ones};
+
+    #[test]
+    fn residues_agree_with_gmp_and_primes_differ() {
+        let (guard, other) = (Guard::new(&3.into()), Guard::new(&3.into()));
+        assert_ne!(guard.prime, other.prime);
+        assert_eq!(guard.prime.ilog2(), 60);
+        for bits in (1..20_000).step_by(63) {
+            for a in [ones(bits), Seeded(11).bits(bits), -ones(bits - 1)] {
+                assert_eq!(guard.residue(&a).0, a % guard.prime);
+            }
+        }
+    }
 }

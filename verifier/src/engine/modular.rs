@@ -62,6 +62,13 @@ impl Modular {
         ring(shared.then(|| Helper::start(ring(None))).flatten())
     }
 
+    #[cfg(test)]
+    pub(super) fn faults(&self) -> u32 {
+        self.fast
+            .as_ref()
+            .map_or(0, |fast| fast.faults.load(Relaxed))
+    }
+
     pub(super) fn residue(&self, a: &Integer) -> Residue {
         let fast = self.fast.as_ref();
         fast.map_or_else(Residue::default, |fast| fast.guard.residue(a))

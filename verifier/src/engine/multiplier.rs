@@ -8,7 +8,7 @@ use super::Engine;
 use super::ntt::{Plan, Spectrum};
 
 /// GMP is faster when an operand is shorter than this.
-pub const TRANSFORM_BITS: u32 = 8_000;
+pub const TRANSFORM_BITS: u32 = 5_500;
 
 #[derive(Clone)]
 pub struct Multiplier(Option<Plan>);

@@ -9,8 +9,8 @@ use super::Engine;
 use super::multiplier::{Factor, Multiplier};
 
 /// The sizes of n from which each way beats GMP's division.
-pub const FOLD_BITS: u32 = 4_000;
-pub const BARRETT_BITS: u32 = 12_000;
+pub const FOLD_BITS: u32 = 2_500;
+pub const BARRETT_BITS: u32 = 7_000;
 /// The longest c, and the most by which t may be longer than half of n.
 pub const C_BITS: u32 = 256;
 pub const T_EXCESS: u32 = 32;
@@ -35,6 +35,9 @@ impl Reduction {
             Self::Fold(fold) => fold.shorten(&mut x),
             Self::Barrett(barrett) => barrett.shorten(&mut x),
         };
+        if x >= 0 && x < *n {
+            return (q, x);
+        }
         let (rest, r) = <(Integer, Integer)>::from(x.div_rem_euc_ref(n));
         (q + rest, r)
     }
@@ -71,10 +74,12 @@ impl Fold {
         })
     }
 
-    /// Takes q·n off x < n², which leaves it about as long as n, and returns q.
+    /// Takes q·n off x < n², and returns q. Two long steps leave x about as long as n, and a
+    /// short one then leaves it in 0..n, with rare exceptions.
     fn shorten(&self, x: &mut Integer) -> Integer {
         let high = self.step(x, self.half);
-        (high << self.half) + self.step(x, 0)
+        let low = self.step(x, 0) + self.step(x, 0);
+        (high << self.half) + low
     }
 
     /// With x = (q·c + rest)·2^(b + shift) + low, taking off q·n·2^shift leaves
@@ -85,10 +90,12 @@ impl Fold {
         x.keep_bits_mut(cut);
         if self.c != 1 {
             let mut rest = self.c.clone();
-            q.div_rem_mut(&mut rest);
+            q.div_rem_floor_mut(&mut rest);
             *x += rest << cut;
         }
-        *x -= self.multiplier.mul_by(&q, &self.t) << shift;
+        let product = self.multiplier.mul_by(&q, &self.t);
+        // GMP would copy the product even to shift it by nothing.
+        *x -= if shift > 0 { product << shift } else { product };
         q
     }
 }

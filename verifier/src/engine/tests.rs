@@ -60,6 +60,7 @@ fn agrees(n: &Integer, random: &mut Seeded) {
                 assert!(ring.mul_by(b, &x) == Ok(expected.1), "{bits} bits");
             }
         }
+        assert_eq!(ring.faults(), 0, "{bits} bits");
     }
 }
 

@@ -5,6 +5,7 @@
 use std::arch::x86_64::*;
 
 use rug::Integer;
+use rug::integer::Order;
 
 use super::field::{PRIMES, ROUNDER, Vector, add, each, lanes, mul, reduce, sub, vector};
 use super::transform::{constant, power};
@@ -75,10 +76,10 @@ impl Remainders {
         }
     }
 
-    /// Writes the number whose coefficients, times len and within 2.8, are x.
+    /// The number whose coefficients, times len and within 2.8, are x.
     #[target_feature(enable = "avx2,fma")]
-    pub fn gather(&self, x: &mut [Vector], words: &mut [u64]) {
-        let mut groups = words.as_chunks_mut().0.iter_mut();
+    pub fn gather(&self, x: &mut [Vector]) -> Integer {
+        let mut words = Vec::with_capacity(x.len() / GROUP);
         let mut carry = [0; 3];
         let mut highs = [_mm256_setzero_pd(); BATCH];
         for x in x.chunks_mut(BATCH) {
@@ -94,10 +95,9 @@ impl Remainders {
                 (*x, *high) = self.combine(x);
             }
             let parts = x.as_chunks().0.iter().zip(highs.as_chunks().0);
-            for ((low, high), words) in parts.zip(&mut groups) {
-                *words = pack(low, high, &mut carry);
-            }
+            words.extend(parts.map(|(low, high)| pack(low, high, &mut carry)));
         }
+        Integer::from_digits(words.as_flattened(), Order::Lsf)
     }
 
     /// Each coefficient as Σ (low[i] + base·high[i])·base^i over the lanes i, all 64-bit integers.

@@ -57,7 +57,7 @@ pub fn sub<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
 
 /// a − q·p for the integer q nearest a·fl(1/p), which must be below 2^51.
 ///
-/// The bound is 1/2 + |a|/2^53. For a below 2^53 that is 1/2, with a slack that the other bounds absorb.
+/// The bound is 1/2 + |a|/2^53. For |a| ≤ 8 we call that 1/2: the other bounds have room to spare.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
 pub fn reduce<const K: usize>(a: [Vector; K]) -> [Vector; K] {
@@ -72,8 +72,9 @@ pub fn reduce<const K: usize>(a: [Vector; K]) -> [Vector; K] {
 
 /// a·b modulo p, for |a|·|b| ≤ 4, which keeps the quotient below 2^51.
 ///
-/// a·b = high + low exactly. Both |low| and the slack of `reduce` are at most |a|·|b|·p/2^53, so the
-/// bound is 1/2 + |a|·|b|/8. With b reduced, that allows |a| ≤ 8 and gives 1/2 + |a|/16.
+/// a·b = high + low exactly. Both low and the excess over 1/2 in `reduce` are within |a|·|b|·p/2^53,
+/// so the bound is 1/2 + |a|·|b|/8.
+/// With b reduced, that allows |a| ≤ 8 and gives 1/2 + |a|/16.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
 pub fn mul<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {

@@ -17,7 +17,6 @@ use std::mem;
 use std::sync::{Arc, Mutex};
 
 use rug::Integer;
-use rug::integer::Order;
 
 use digits::{COEFFICIENT_BITS, GROUP, GROUP_WORDS, MAX_TERMS, Remainders, spread};
 use field::{Vector, vector};
@@ -142,8 +141,6 @@ impl Tables {
             self.load(a, x, false);
         }
         self.transform.finish(x, self.count, task);
-        let mut words = vec![0; self.count / GROUP * GROUP_WORDS];
-        self.remainders.gather(&mut x[..self.count], &mut words);
-        Integer::from_digits(&words, Order::Lsf)
+        self.remainders.gather(&mut x[..self.count])
     }
 }

@@ -90,14 +90,17 @@ impl Transform {
     ) {
         if count == x.len() {
             return whole(x, j);
-        } else if count == 0 {
-            return;
         }
         let (w, half) = (self.roots[j], x.len() / 2);
         let (low, high) = x.split_at_mut(half);
-        pass2(low, high, |a, b| split2(a, b, w));
-        self.descend(low, 2 * j, count.min(half), whole);
-        self.descend(high, 2 * j + 1, count.saturating_sub(half), whole);
+        if count > half {
+            pass2(low, high, |a, b| split2(a, b, w));
+            whole(low, 2 * j);
+            self.descend(high, 2 * j + 1, count - half, whole);
+        } else {
+            pass2(low, high, |a, b| (split2(a, b, w).0, b));
+            self.descend(low, 2 * j, count, whole);
+        }
     }
 
     /// Transforms the whole block j.
