@@ -13,8 +13,8 @@ mod field;
 mod tests;
 mod transform;
 
-use std::mem;
 use std::sync::{Arc, Mutex};
+use std::{hint, mem};
 
 use rug::Integer;
 
@@ -62,6 +62,9 @@ impl Plan {
         let count = needed.next_multiple_of(GRAIN.max(len / 32)).max(2 * GRAIN);
         let able = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("fma");
         (able && count <= 2 * MAX_TERMS).then(|| {
+            // Once it has freed a block this large, glibc stops handing the pages of shorter
+            // temporaries back to the system, only to fault them in again for the next product.
+            drop(hint::black_box(Vec::<Vector>::with_capacity(2 * len)));
             Self(Arc::new(Tables {
                 count,
                 len,
