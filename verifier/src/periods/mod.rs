@@ -1,19 +1,75 @@
-//! The proofs by elliptic periods and by Berrizbeitia's criterion, which this build does not check.
+//! Two proofs after Agrawal, Kayal and Saxena: Couveignes, Ezome and Lercier's by elliptic periods,
+//! and Berrizbeitia's. Each shows that the n-th power acts on an element of huge order as an
+//! automorphism of its ring does.
+//!
+//! The rules and the arguments are in `SPEC.md`, under "Kind periods" and "Kind berrizbeitia".
 
-use pomcert_format::{Berrizbeitia, Periods};
+mod berrizbeitia;
+mod convolution;
+mod curve;
+mod elliptic;
+mod inverse;
+mod ring;
+
 use rug::Integer;
 
 use crate::Error;
-use crate::context::Context;
+use crate::context::{Context, State};
+pub use berrizbeitia::check as check_berrizbeitia;
+pub use elliptic::check;
 
-pub fn check(_n: &Integer, _proof: &Periods, _context: &Context) -> Result<(), Error> {
-    Err(pomcert_format::Error::Kind("periods".into()).into())
+/// The most bits in n, for both kinds.
+const MAX_BITS: u64 = 512;
+
+/// d residues, indexed modulo d.
+type Vector = Vec<Integer>;
+
+impl State for Vector {
+    fn pack(&self) -> Vec<Integer> {
+        self.clone()
+    }
+
+    fn unpack(values: Vec<Integer>, n: &Integer) -> Option<Self> {
+        values.iter().all(|c| *c >= 0 && c < n).then_some(values)
+    }
 }
 
-pub fn check_berrizbeitia(
-    _n: &Integer,
-    _proof: &Berrizbeitia,
-    _context: &Context,
-) -> Result<(), Error> {
-    Err(pomcert_format::Error::Kind("berrizbeitia".into()).into())
+/// Rule E8. Memory grows as d·bits(n), so this comes before all else.
+fn limit(n: &Integer, d: u64, max_degree: u64) -> Result<(), Error> {
+    let over = |max, what| Err(pomcert_format::Error::Limit { what, max }.into());
+    if u64::from(n.significant_bits()) > MAX_BITS {
+        over(MAX_BITS, "bits in n for this kind of proof")
+    } else if d > max_degree {
+        over(max_degree, "for the degree d")
+    } else {
+        Ok(())
+    }
 }
+
+/// bits(n)·⌊√d⌋, which exceeds the binary logarithm of n^⌊√d⌋.
+fn bits_needed(n: &Integer, d: u64) -> u64 {
+    u64::from(n.significant_bits()) * d.isqrt()
+}
+
+/// baseⁿ, from the top bit of n down.
+fn nth_power(
+    n: &Integer,
+    base: &Vector,
+    square: impl Fn(&Vector) -> Result<Vector, Error>,
+    times_base: impl Fn(&Vector) -> Vector,
+    context: &Context,
+) -> Result<Vector, Error> {
+    let steps = n.significant_bits() - 1;
+    let fits = |v: &Vector| (v.len() == base.len()).then_some(()).ok_or(Error::BadState);
+    context.monitor.plan(steps.into());
+    let power = context.iterate(0, steps.into(), base.clone(), |i, v| {
+        fits(v)?;
+        let v = square(v)?;
+        let bit = n.get_bit(steps - 1 - i as u32);
+        Ok(if bit { times_base(&v) } else { v })
+    })?;
+    fits(&power).map(|()| power)
+}
+
+#[cfg(test)]
+mod tests;
