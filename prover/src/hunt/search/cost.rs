@@ -2,8 +2,8 @@
 
 use std::hint::black_box;
 use std::ops::RangeInclusive;
-use std::time::Instant;
 
+use cpu_time::ThreadTime;
 use rug::Integer;
 
 use crate::Error;
@@ -25,9 +25,10 @@ pub fn relative_to(series: Series, top: u32) -> impl Fn(u32) -> f64 + Copy {
     move |k| (bits(k) / bits(top)).powf(exponent)
 }
 
+/// In processor time: by the wall clock, a busy moment could send the sieve far too deep.
 fn least_seconds(mut work: impl FnMut()) -> f64 {
     let time = |_| {
-        let start = Instant::now();
+        let start = ThreadTime::now();
         work();
         start.elapsed().as_secs_f64()
     };
@@ -71,7 +72,8 @@ pub fn measure_prime(series: Series, range: RangeInclusive<u32>) -> f64 {
 /// The prime p removes about one candidate in p, and so saves `tests`/p seconds. Sieving pays
 /// until that falls to the cost of a prime.
 pub fn best_depth(tests: f64, per_prime: f64) -> u64 {
-    ((tests / per_prime) as u64).min(MAX_BOUND)
+    // A coarse clock may have shown no time at all.
+    ((tests / per_prime.max(1e-7)) as u64).min(MAX_BOUND)
 }
 
 /// The chance that a term with no factor up to `depth` is prime, by Mertens's theorem.
