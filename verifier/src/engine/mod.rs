@@ -51,18 +51,8 @@ pub(crate) trait Arithmetic: Sync {
         self.mul(&a, &a)
     }
 
-    /// Runs two independent computations, at once if the engine has a thread to spare.
-    #[allow(dead_code)]
-    fn both<A: Send, B: Send>(
-        &self,
-        f: impl FnOnce() -> A + Send,
-        g: impl FnOnce() -> B + Send,
-    ) -> (A, B) {
-        (f(), g())
-    }
-
-    /// Like `both`, but cheap enough for single products, because `f` owns what it needs and so can
-    /// go to a thread that is already running.
+    /// Runs two independent computations, at once if the engine has a thread to spare. `f` owns
+    /// what it needs, so that it can go to a thread that is already running.
     fn pair(
         &self,
         f: impl FnOnce(&Self) -> Result<Integer, Error> + Send + 'static,

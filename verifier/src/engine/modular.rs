@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
-use std::{panic, thread};
 
 use rug::Integer;
 
@@ -15,9 +14,8 @@ use crate::Error;
 
 /// How many wrong products are redone before the machine is given up on.
 pub const FORGIVEN: u32 = 3;
-/// The sizes of n from which it pays to hand a product to a running thread, and to a new one.
+/// The size of n from which it pays to hand a product to a second thread.
 pub const PAIR_BITS: u32 = 12_000;
-pub const BOTH_BITS: u32 = 100_000;
 
 pub struct Modular {
     n: Integer,
@@ -128,25 +126,6 @@ impl Arithmetic for Modular {
     fn square(&self, a: &Integer) -> Result<Integer, Error> {
         let residue = self.residue(a);
         self.reduce(self.multiplier.square(a), [a, a], [residue; 2])
-    }
-
-    fn both<A: Send, B: Send>(
-        &self,
-        f: impl FnOnce() -> A + Send,
-        g: impl FnOnce() -> B + Send,
-    ) -> (A, B) {
-        if self.helper.is_none() || self.n.significant_bits() < BOTH_BITS {
-            return (f(), g());
-        }
-        let mut f = Some(f);
-        let mut run_f = || f.take().map(|f| f());
-        let (a, b) = thread::scope(|scope| {
-            let spawned = thread::Builder::new().spawn_scoped(scope, &mut run_f);
-            let b = g();
-            let a = spawned.map(|t| t.join().unwrap_or_else(|cause| panic::resume_unwind(cause)));
-            (a.ok().flatten(), b)
-        });
-        (a.or_else(run_f).expect("f is left if no thread ran it"), b)
     }
 
     fn pair(

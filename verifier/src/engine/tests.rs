@@ -4,7 +4,7 @@ use std::sync::Barrier;
 use rug::Integer;
 use rug::integer::Order;
 
-use super::modular::{BOTH_BITS, FORGIVEN, PAIR_BITS};
+use super::modular::{FORGIVEN, PAIR_BITS};
 use super::multiplier::{Multiplier, TRANSFORM_BITS};
 use super::reduction::{BARRETT_BITS, C_BITS, FOLD_BITS, Reduction, T_EXCESS};
 use super::*;
@@ -164,13 +164,12 @@ fn an_operand_that_changed_in_memory_is_a_fault() {
 
 #[test]
 fn two_threads_run_at_once_and_keep_results_in_order() {
-    let ring = Modular::new(&ones(BOTH_BITS.max(PAIR_BITS)), Engine::Auto, 2);
+    let ring = Modular::new(&ones(PAIR_BITS), Engine::Auto, 2);
     let barrier = Arc::new(Barrier::new(2));
     let meet = move |value: i32| {
         barrier.wait();
         Integer::from(value)
     };
-    assert_eq!(ring.both(|| meet(1), || meet(2)), (1.into(), 2.into()));
     let there = meet.clone();
     let squares = ring.pair(
         move |ring| ring.square(&there(3)),
