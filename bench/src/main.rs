@@ -4,6 +4,7 @@ mod chart;
 mod fermat;
 mod memory;
 mod prover;
+mod sieve;
 mod timing;
 mod verifier;
 
@@ -17,7 +18,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 6] = [
+const SECTIONS: [Section; 7] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -32,6 +33,7 @@ const SECTIONS: [Section; 6] = [
         verifier::whole(SMALL);
     }),
     ("fermat", || fermat::run(1_000_000)),
+    ("sieve", sieve::run),
     ("memory", || {
         [RECORD, 10 * RECORD].into_iter().for_each(memory::run)
     }),

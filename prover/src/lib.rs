@@ -55,6 +55,4 @@ pub mod unstable {
     pub use crate::monitor::{Monitor, Silent, State};
     pub use crate::prove::prove_on;
     pub use crate::ring::*;
-    pub use crate::session::Session;
-    pub use crate::store::replace;
 }
