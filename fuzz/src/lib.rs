@@ -5,7 +5,8 @@ use std::ops::ControlFlow;
 use pomcert_format::Certificate;
 use pomcert_format::formula::{self, Expr};
 use pomcert_format::text::{Triples, read_number};
-use pomprove::unstable::{Imported, import, to_json};
+use pomprove::unstable::hunt::{Candidates, Series, read_factors};
+use pomprove::unstable::{Imported, J, import, to_json};
 use pomverify::{Monitor, Options, verify_with};
 use rug::Integer;
 use rug::integer::IsPrime;
@@ -15,10 +16,11 @@ use sha2::{Digest, Sha256};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 3] = [
+pub const TARGETS: [(&str, Target); 4] = [
     ("certificate", certificate),
     ("number", number),
     ("text", text),
+    ("hunt", hunt),
 ];
 
 /// The bytes before a certificate's body, and those of the digest after it.
@@ -121,6 +123,24 @@ fn text(data: &[u8]) {
     }
 }
 
+/// Candidates come back unchanged from the file that we write for them, and factors divide.
+fn hunt(data: &[u8]) {
+    let series = Series::Cm(J.sequence);
+    let file = tempfile::NamedTempFile::new().expect("a scratch file");
+    let write = |bytes: &[u8]| std::fs::write(file.path(), bytes).expect("room on disk");
+    write(data);
+    for (k, factor) in read_factors(file.path(), series).unwrap_or_default() {
+        assert!(k > 10_000 || J.sequence.term(k).n.is_divisible(&factor.into()));
+    }
+    if let Ok(candidates) = Candidates::read(file.path(), series)
+        && candidates.indices.len() < 1000
+    {
+        write(candidates.to_abc(series).as_bytes());
+        let again = Candidates::read(file.path(), series).expect("our own file");
+        assert_eq!(again.indices, candidates.indices);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use std::fs;
@@ -133,6 +153,7 @@ mod tests {
         for folder in [
             "seeds/number",
             "seeds/text",
+            "seeds/hunt",
             "../fixtures/invalid",
             "../fixtures/malformed",
         ] {

@@ -15,9 +15,11 @@ pub use series::Series;
 
 use crate::Error;
 
-/// Internals for the benchmarks.
+/// Internals for the benchmarks and the fuzz targets.
 pub mod unstable {
     pub use super::Series;
+    pub use super::abc::Candidates;
+    pub use super::factors::read as read_factors;
     pub use super::sieve::{Divisors, Primes, Sieve};
 }
 
