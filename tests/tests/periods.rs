@@ -172,8 +172,9 @@ fn small_primes_are_proved_or_told_that_they_are_too_small() {
             other => panic!("{n}: {other:?}"),
         }
     }
-    // Ten bits need d ≥ 381, and no curve modulo 701 has 762 points.
-    assert!(proved[0] > 701 && proved.len() > 30, "{proved:?}");
+    // Ten bits need d ≥ 381, and no curve modulo 701 has 762 points. Of the 58 primes above it, only
+    // 709 has no suitable curve: 762 is its one order to try, and 3 divides both 381 and 708.
+    assert!(proved[0] == 719 && proved.len() == 57, "{proved:?}");
 }
 
 #[test]
