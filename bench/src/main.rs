@@ -2,6 +2,7 @@
 
 mod chart;
 mod fermat;
+mod kinds;
 mod memory;
 mod prover;
 mod sieve;
@@ -18,7 +19,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 7] = [
+const SECTIONS: [Section; 8] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -34,6 +35,7 @@ const SECTIONS: [Section; 7] = [
     }),
     ("fermat", || fermat::run(1_000_000)),
     ("sieve", sieve::run),
+    ("kinds", kinds::run),
     ("memory", || {
         [RECORD, 10 * RECORD].into_iter().for_each(memory::run)
     }),

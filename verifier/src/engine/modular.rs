@@ -37,7 +37,7 @@ pub struct Prepared {
 }
 
 impl Modular {
-    /// Arithmetic modulo an odd n ≥ 3, on at most `threads` threads.
+    /// Arithmetic modulo any n ≥ 3, on at most `threads` threads.
     pub fn new(n: &Integer, engine: Engine, threads: usize) -> Self {
         let bits = n.significant_bits();
         let multiplier = Multiplier::new(engine, bits, bits);
