@@ -5,8 +5,9 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-/// How long a thread polls before it sleeps. Waking costs as much as a product of middling size.
-const PATIENCE: Duration = Duration::from_micros(200);
+/// How long a thread polls before it sleeps: longer than it idles in a doubling of a million bits.
+/// Waking costs as much as a product of middling size, and polling yields to any other work.
+const PATIENCE: Duration = Duration::from_millis(5);
 
 /// After a wait that cost more than the thread saved, it rests this many times as long, up to a limit.
 const REST: u32 = 20;

@@ -14,6 +14,7 @@ mod tests;
 mod transform;
 
 use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
 use std::{hint, mem};
 
 use rug::Integer;
@@ -32,8 +33,9 @@ struct Tables {
     len: usize,
     transform: Transform,
     remainders: Remainders,
-    /// Buffers to use again, since fresh pages cost about as much as transforming them.
-    spare: Mutex<Vec<Vec<Vector>>>,
+    /// Buffers to use again, since fresh pages cost about as much as transforming them. Each
+    /// goes back to the thread that last had it in its cache.
+    spare: Mutex<Vec<(ThreadId, Vec<Vector>)>>,
 }
 
 /// A number's transform.
@@ -45,7 +47,7 @@ pub struct Spectrum {
 impl Drop for Spectrum {
     fn drop(&mut self) {
         if let Ok(mut spare) = self.plan.0.spare.lock() {
-            spare.push(mem::take(&mut self.values));
+            spare.push((thread::current().id(), mem::take(&mut self.values)));
         }
     }
 }
@@ -107,7 +109,11 @@ impl Plan {
     }
 
     fn buffer(&self) -> Spectrum {
-        let spare = self.0.spare.lock().ok().and_then(|mut spare| spare.pop());
+        let me = thread::current().id();
+        let spare = self.0.spare.lock().ok().and_then(|mut spare| {
+            let mine = spare.iter().rposition(|(thread, _)| *thread == me)?;
+            Some(spare.remove(mine).1)
+        });
         Spectrum {
             values: spare.unwrap_or_else(|| vec![vector([0.0; 4]); self.0.len]),
             plan: self.clone(),
