@@ -19,7 +19,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 9] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -27,6 +27,10 @@ const SECTIONS: [Section; 8] = [
         [SMALL, MEDIUM, RECORD]
             .into_iter()
             .for_each(verifier::slices)
+    }),
+    ("threads", || {
+        [MEDIUM, RECORD].into_iter().for_each(prover::two_threads);
+        [MEDIUM, RECORD].into_iter().for_each(verifier::two_threads);
     }),
     ("whole", || {
         prover::whole(J, MEDIUM);

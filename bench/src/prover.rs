@@ -25,16 +25,16 @@ pub fn squarings(term: &Term, options: &RingOptions) -> impl FnMut() -> f64 + us
     }
 }
 
-/// A slice of the steps of a proof of J(k).
-fn steps(term: &Term, options: &RingOptions) -> impl FnMut() -> f64 + use<> {
+/// A slice of the steps of a proof of J(k), in as many calls as `batches`.
+fn steps(term: &Term, options: &RingOptions, batches: u32) -> impl FnMut() -> f64 + use<> {
     let mut ring = ring_for(term, options);
     ring.set(Reg(0), &residue(&term.n, 3));
     ring.set(Reg(1), &residue(&term.n, 5));
     ring.set(Reg(2), &term.image_of_w().expect("v is a unit").square());
     let count = slice_length(&term.n, 1 << 28);
     move || {
-        ring.isogenies(Reg(0), Reg(1), &[Reg(2)], count);
-        count.into()
+        (0..batches).for_each(|_| ring.isogenies(Reg(0), Reg(1), &[Reg(2)], count));
+        (batches * count).into()
     }
 }
 
@@ -48,17 +48,16 @@ pub fn prove(name: &str, threads: usize) -> Certificate {
     }
 }
 
-/// One squaring, and a slice of a proof on one thread and on two.
+/// One squaring, and a slice of a proof, on one thread.
 pub fn slices(k: u32) {
     let term = J.sequence.term(k);
-    let [gmp_square, gmp_product, square, one, two] = race(
+    let [gmp_square, gmp_product, square, step] = race(
         15,
         [
             &mut gmp_products(&term.n, true),
             &mut gmp_products(&term.n, false),
             &mut squarings(&term, &threads(1)),
-            &mut steps(&term, &threads(1)),
-            &mut steps(&term, &threads(2)),
+            &mut steps(&term, &threads(1), 1),
         ],
     );
     let all = f64::from(k);
@@ -70,15 +69,22 @@ pub fn slices(k: u32) {
     );
     row(
         &format!("Prove J({k}) †"),
-        one * all,
+        step * all,
         "6k GMP products †",
         6.0 * all * gmp_product,
     );
+}
+
+/// Two threads against one. The slices are long, as an idle core takes a while to come up to speed.
+pub fn two_threads(k: u32) {
+    let term = J.sequence.term(k);
+    let [mut one, mut two] = [1, 2].map(|count| steps(&term, &threads(count), 10));
+    let [one, two] = race(15, [&mut one, &mut two]).map(|step| step * f64::from(k));
     row(
         &format!("Prove J({k}), 2 threads †"),
-        two * all,
+        two,
         "1 thread †",
-        one * all,
+        one,
     );
 }
 

@@ -67,22 +67,30 @@ pub fn doubling(certificate: &Certificate, count: u32, engine: Engine, threads: 
     (times[1] - times[0]).as_secs_f64() / f64::from(count)
 }
 
-/// A slice of the check of J(k), with each engine and on one thread and two.
+/// The time of a whole check of J(k), from the median over rounds of each time for a doubling.
+fn extrapolate<const N: usize>(k: u32, rounds: usize, round: impl Fn() -> [f64; N]) -> [f64; N] {
+    let rounds: Vec<_> = (0..rounds).map(|_| round()).collect();
+    std::array::from_fn(|i| {
+        median(rounds.iter().map(|round| round[i]).collect()) * f64::from(k / 2)
+    })
+}
+
+/// A slice of the check of J(k) with each engine, on one thread.
 pub fn slices(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 25));
-    let rounds = (0..9).map(|_| {
+    let [baseline, gmp, auto] = extrapolate(k, 7, || {
         let [product] = race(1, [&mut gmp_products(&n, false)]);
         let gmp = doubling(&certificate, count / 4, Engine::Gmp, 1);
-        let [one, two] = [1, 2].map(|t| doubling(&certificate, count, Engine::Auto, t));
-        [5.0 * product, gmp, one, two]
+        [
+            5.0 * product,
+            gmp,
+            doubling(&certificate, count, Engine::Auto, 1),
+        ]
     });
-    let rounds: Vec<[f64; 4]> = rounds.collect();
-    let whole = |i: usize| median(rounds.iter().map(|round| round[i]).collect()) * f64::from(k / 2);
-    let [baseline, gmp, one, two] = [0, 1, 2, 3].map(whole);
     row(
         &format!("Verify J({k}) †"),
-        one,
+        auto,
         "2.5k GMP products †",
         baseline,
     );
@@ -92,6 +100,14 @@ pub fn slices(k: u32) {
         "2.5k GMP products †",
         baseline,
     );
+}
+
+/// Two threads against one, on a certificate with no waypoints.
+pub fn two_threads(k: u32) {
+    let n = J.sequence.term(k).n;
+    let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 27));
+    let round = || [1, 2].map(|threads| doubling(&certificate, count, Engine::Auto, threads));
+    let [one, two] = extrapolate(k, 15, round);
     row(
         &format!("Verify J({k}), 2 threads †"),
         two,
