@@ -169,6 +169,12 @@ fn a_bad_triple_gets_its_line_and_reading_goes_on() {
 }
 
 #[test]
+fn a_spreadsheet_error_is_not_a_comment() {
+    let lost = "line 2: expected three decimal numbers p,A,x0, found '#'";
+    assert_eq!(triples(b"# N/A\n#N/A,1,3\n7,0,2\n"), [lost, "7,0,2"]);
+}
+
+#[test]
 fn a_triple_over_the_limit_is_refused_from_its_digits() {
     let text = "2".repeat(pomcert_format::limits::MAX_DIGITS) + ",1,2";
     assert_eq!(
