@@ -122,7 +122,9 @@ fn bad_numbers_are_refused_with_their_cause() {
         ("-7", "at least 2"),
         ("2^(0-1)", "negative"),
         ("J(99999999)", "limit"),
+        ("J(67108863)", "limit"),
         ("F(40000000)", "limit"),
+        ("kummer(0,99999999999)", "limit"),
         ("10^(10^10)", "limit"),
         ("V(3,5,10^9)", "limit"),
         ("cm(-11,1,0,5)", "-11"),
@@ -166,4 +168,26 @@ fn segments_and_notes_reach_the_verifier() {
     dir.pomprove(&["prove", "7", "--note", "a=1", "--note", "a=2"])
         .exits(2)
         .says("twice");
+}
+
+#[test]
+fn a_closed_pipe_is_an_error_and_no_panic() {
+    let dir = Sandbox::default();
+    dir.pomprove(&["prove", "J(1129)"]).exits(0);
+    for args in [
+        &["prove", "J(1129)"][..],
+        &["test", "J(1129)"],
+        &["export", "J1129.cbor", "--format", "gp"],
+        &["search", "J", "--from", "1", "--to", "50", "--dir", "hunt"],
+        &["status", "hunt"],
+        &["completions", "zsh"],
+        &["man"],
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let mut command = std::process::Command::new(program("pomprove"));
+        command.args(args).current_dir(dir.path("."));
+        command.stdout(writer.try_clone().unwrap()).stderr(writer);
+        assert_eq!(command.status().unwrap().code(), Some(2), "{args:?}");
+    }
 }

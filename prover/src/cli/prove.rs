@@ -1,7 +1,8 @@
 //! `pomprove prove`.
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::fs::File;
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use pomcert_format::{Certificate, Pomerance, Proof, limits};
@@ -117,16 +118,20 @@ fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result
     encode(&sample)?;
 
     store::require_regular(output)?;
-    match fs::metadata(output) {
-        Err(_) => store::stage(output, &[]).map(drop),
-        Ok(metadata) if metadata.len() > limits::MAX_FILE_BYTES => {
-            Err(store::already_exists(output))
+    let old = match File::open(output) {
+        Err(error) if error.kind() == ErrorKind::NotFound => {
+            return store::stage(output, &[]).map(drop);
         }
-        Ok(_) => match Certificate::decode(&fs::read(output).map_err(Error::io("read", output))?) {
-            Ok(old) if old.n == sample.n && old.notes == sample.notes => Ok(()),
-            _ => Err(store::already_exists(output)),
-        },
-    }
+        opened => Certificate::read(opened.map_err(Error::io("read", output))?),
+    };
+    let may_be_the_same = old.is_ok_and(|old| {
+        let segments_differ = matches!(&old.proof,
+            Proof::Pomerance(proof) if proof.segments() != proof.r.min(options.segments.into()));
+        old.n == sample.n && old.notes == sample.notes && !segments_differ
+    });
+    may_be_the_same
+        .then_some(())
+        .ok_or_else(|| store::already_exists(output))
 }
 
 /// Stores the certificate, if there is one, and then prints the verdict.

@@ -72,9 +72,10 @@ fn too_large() -> Error {
     ))
 }
 
-/// The index as a word, if a power with this many bits for each step of it is within the limit.
-fn index(k: u64, bits_per_step: f64) -> Result<u32, Error> {
-    let fits = k as f64 * bits_per_step <= limits::MAX_BITS as f64;
+/// The index as a word, unless a term of about multiplier·baseᵏ is sure to be over the limit.
+fn index(k: u64, multiplier: &Integer, base: i32) -> Result<u32, Error> {
+    let bits = multiplier.to_f64().log2() + k as f64 * f64::from(base).log2();
+    let fits = bits.max(k as f64) <= limits::MAX_BITS as f64;
     fits.then_some(k as u32).ok_or_else(too_large)
 }
 
@@ -113,15 +114,17 @@ impl Number {
 
     /// The term of a family with index k.
     pub(crate) fn of_family(family: Family, k: u64) -> Result<Self, Error> {
-        let k = index(k, family.sequence.order.norm.ilog2().into())?;
+        let k = index(k, &family.sequence.gamma_norm(), family.sequence.order.norm)?;
         let term = family.sequence.term(k);
         Self::new(term.n.clone(), Form::Cm(term), None)
     }
 
     /// 4m²5ⁿ − 1.
     pub(crate) fn kummer(m: u64, n: u64) -> Result<Self, Error> {
-        let (m, n) = (Integer::from(m), index(n, 5f64.log2())?);
-        let value = Integer::from(Integer::u_pow_u(5, n)) * &m * &m * 4u32 - 1u32;
+        let m = Integer::from(m);
+        let multiplier = m.clone().square() * 4u32;
+        let n = index(n, &multiplier, 5)?;
+        let value = Integer::from(Integer::u_pow_u(5, n)) * multiplier - 1u32;
         Self::new(value, Form::Kummer { m, n }, None)
     }
 
