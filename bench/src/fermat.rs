@@ -24,7 +24,10 @@ impl Monitor for Bare {
 
     fn advance(&mut self, done: u64, _: &dyn Fn() -> Vec<Integer>) -> Result<(), Error> {
         if done >= u64::from(self.steps + TURN) {
-            let (exponent, bits) = (self.ring.modulus().clone(), self.steps..self.steps + TURN);
+            // The same bits as the test, from the top down: a set bit costs a little more.
+            let exponent = self.ring.modulus().clone() - 1u32;
+            let top = exponent.significant_bits() - self.steps;
+            let bits = top - TURN..top;
             self.seconds += timed(|| self.ring.power(Reg(0), 3, &exponent, bits)).0;
             self.steps += TURN;
         }

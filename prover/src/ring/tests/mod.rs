@@ -146,7 +146,7 @@ fn each_short_length_holds_its_largest_term() {
 }
 
 #[test]
-#[ignore = "takes hours"]
+#[ignore = "takes most of an hour"]
 fn each_long_length_holds_its_largest_term() {
     check_lengths(8193..=MOST_DIGITS, all_routines()[0]);
 }
