@@ -1,6 +1,6 @@
 //! Named sequences: what the papers know about a sequence beyond its D and γ.
 //!
-//! To add one, write a [`Definition`] in a file of its own and list it in [`NAMED`].
+//! To add one, write a [`Definition`] in a file of its own and list it in `NAMED`.
 
 mod f;
 mod j;
@@ -14,8 +14,8 @@ use crate::pomerance::Point;
 
 pub use j::twist_and_point;
 
-/// Every named sequence, in the order in which numbers are matched against them.
-pub const NAMED: [Family; 3] = [J, F, proth::FAMILY];
+/// Every sequence that has a definition.
+const NAMED: &[Family] = &[J, F, proth::FAMILY];
 
 /// The sequence J of the first paper.
 pub const J: Family = j::FAMILY;
@@ -64,7 +64,10 @@ impl Family {
             sequence,
             definition: Definition::GENERAL,
         };
-        let named = NAMED.into_iter().find(|family| family.sequence == sequence);
+        let named = NAMED
+            .iter()
+            .copied()
+            .find(|family| family.sequence == sequence);
         named.unwrap_or(general)
     }
 

@@ -24,12 +24,14 @@ pub fn evaluate(expr: &Expr) -> Option<Integer> {
 
 /// (Uₙ, Vₙ), from the powers of (P + √D)/2 = (V₁ + U₁√D)/2, where D = P² − 4Q.
 fn lucas([p, q, n]: &[Expr; 3]) -> Option<(Integer, Integer)> {
-    let (p, n) = (evaluate(p)?, evaluate(n)?);
-    let d = p.clone().square() - evaluate(q)? * 4u32;
+    let (p, q, n) = (evaluate(p)?, evaluate(q)?, evaluate(n)?.to_u32()?);
+    let d = p.clone().square() - q.clone() * 4u32;
     let (mut u, mut v) = (Integer::ZERO, Integer::from(2));
-    for bit in (0..n.significant_bits()).rev() {
-        (u, v) = (Integer::from(&u * &v), (u.square() * &d + v.square()) >> 1);
-        if n.get_bit(bit) {
+    for bit in (0..u32::BITS - n.leading_zeros()).rev() {
+        // From index m to 2m: U·V, and V² − 2Qᵐ.
+        u *= &v;
+        v = v.square() - (q.clone().pow(n >> bit >> 1) << 1);
+        if n >> bit & 1 == 1 {
             (u, v) = ((u.clone() * &p + &v) >> 1, (u * &d + v * &p) >> 1);
         }
     }
