@@ -6,6 +6,12 @@ use crate::family::Family;
 use crate::modular::non_unit;
 use crate::pomerance::{Triple, Walker, ramified, split};
 
+/// The walk to a proof, which depends on how 2 factors in the order.
+enum Route {
+    Split(split::Plan),
+    Ramified(ramified::Descent),
+}
+
 /// Proves an odd term prime.
 pub fn prove(walker: &mut Walker, term: &Term) -> Result<Triple, Failure> {
     let definition = Family::of(term.sequence).definition;
@@ -16,11 +22,12 @@ pub fn prove(walker: &mut Walker, term: &Term) -> Result<Triple, Failure> {
         .image_of_w()
         .ok_or_else(|| non_unit(&term.pi.v, &term.n))?;
     let splits = term.sequence.order.splits_two();
-    if splits {
-        split::check_reach(term)?;
+    let route = if splits {
+        split::plan(term).map(Route::Split)
     } else {
-        ramified::check_reach(term)?;
-    }
+        ramified::descent(term).map(Route::Ramified)
+    };
+    let route = route.ok_or_else(|| Failure::OutOfReach("k is too small beside γ".into()))?;
 
     let root_of_five = (definition.root_of_five)(term, &w);
     let model = Model::new(walker, term, w, root_of_five)?;
@@ -28,10 +35,9 @@ pub fn prove(walker: &mut Walker, term: &Term) -> Result<Triple, Failure> {
         Some(point) => (point, true),
         None => (model.curve.point_outside_image(&model.dual_kernel)?, false),
     };
-    let result = if splits {
-        split::prove(walker, term, model, generator)
-    } else {
-        ramified::prove(walker, term, model, generator)
+    let result = match route {
+        Route::Split(plan) => split::prove(walker, term, plan, model, generator),
+        Route::Ramified(descent) => ramified::prove(walker, term, descent, model, generator),
     };
     match result {
         // The theorems speak of the first curve only, which is all that the split test uses.

@@ -13,16 +13,19 @@ use crate::error::Failure;
 use crate::modular::divide;
 
 /// How far down the isogeny volcano a proof has to go.
-struct Descent {
+pub struct Descent {
     /// The exponent L of w in γwᵏ.
     valuation: u32,
     /// The number of descending isogenies.
     depth: u32,
     /// The largest order of a point at that depth, as a power of 2.
     order_exponent: u32,
+    /// The exponent of the proof.
+    r: u32,
 }
 
-fn descent(term: &Term) -> Result<Descent, Failure> {
+/// `None` if no isogenous curve has a point of an order large enough for a proof.
+pub fn descent(term: &Term) -> Option<Descent> {
     let valuation = term.sequence.gamma_norm().find_one(0).unwrap_or(0) + term.k;
     let twos = |x: &Integer| x.find_one(0).unwrap_or(u32::MAX);
     let (in_u, in_v) = (twos(&(term.pi.u.clone() - 1)), twos(&term.pi.v));
@@ -36,25 +39,20 @@ fn descent(term: &Term) -> Result<Descent, Failure> {
             valuation,
             depth,
             order_exponent: valuation - smaller,
+            r,
         })
         .find(|descent| descent.order_exponent >= r)
-        .ok_or_else(|| Failure::OutOfReach("k is too small beside γ".into()))
-}
-
-/// Fails if no isogenous curve has a point of an order large enough for a proof.
-pub fn check_reach(term: &Term) -> Result<(), Failure> {
-    descent(term).map(drop)
 }
 
 /// Proves a term prime, from a point that generates the 2-part as a Z\[w\]-module.
 pub fn prove(
     walker: &mut Walker,
     term: &Term,
+    descent: Descent,
     model: Model,
     generator: Point,
 ) -> Result<Triple, Failure> {
-    let descent = descent(term)?;
-    let r = least_exponent(&term.n);
+    let r = descent.r;
     let cofactor = term.sequence.odd_cofactor();
     let mut curve = model.curve;
     let mut point = walker.multiply(&curve, generator, &cofactor)?;

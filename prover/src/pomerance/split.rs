@@ -23,33 +23,45 @@ fn valuations(term: &Term) -> (u32, u32) {
     }
 }
 
-/// Fails if no point has an order large enough for a proof.
-pub fn check_reach(term: &Term) -> Result<(), Failure> {
+/// How many halvings take a generator of the λ-part down to the order that a proof needs.
+pub struct Plan {
+    /// The exponent of λ̄, which only doublings clear.
+    conjugate: u32,
+    /// The halvings left after those.
+    spare: u32,
+    /// The exponent of the proof.
+    r: u32,
+}
+
+/// `None` if no point has an order large enough for a proof.
+pub fn plan(term: &Term) -> Option<Plan> {
     let (lambda, conjugate) = valuations(term);
-    if lambda < conjugate + least_exponent(&term.n) {
-        return Err(Failure::OutOfReach("k is too small beside γ".into()));
-    }
-    Ok(())
+    let r = least_exponent(&term.n);
+    let spare = lambda.checked_sub(conjugate + r)?;
+    Some(Plan {
+        conjugate,
+        spare,
+        r,
+    })
 }
 
 /// Proves a term prime, from a point that generates the λ-part.
 pub fn prove(
     walker: &mut Walker,
     term: &Term,
+    plan: Plan,
     model: Model,
     generator: Point,
 ) -> Result<Triple, Failure> {
-    let (lambda, conjugate) = valuations(term);
-    let r = least_exponent(&term.n);
     // Doublings clear the λ̄-part, and leave a whole number of cycles of isogenies to go.
-    let steps = (lambda - conjugate - r) / model.factors.len() as u32 * model.factors.len() as u32;
-    let doublings = lambda - r - steps;
+    let extra = plan.spare % model.factors.len() as u32;
+    let (doublings, steps) = (plan.conjugate + extra, plan.spare - extra);
 
     let curve = model.curve;
     let point = walker.multiply(&curve, generator, &term.sequence.odd_cofactor())?;
     let point = exactly(&curve, &Step::Doubling, point, doublings)?;
     let step = Step::Isogenies(model.factors);
-    walker.monitor.expect_after(r.into());
+    walker.monitor.expect_after(plan.r.into());
     let point = walker.advance("finding the point", &curve, &step, point, steps)?;
     walker.conclude(curve, &step, &point)
 }
