@@ -80,6 +80,23 @@ pub fn result_object(verdict: &str, number: &Number) -> Value {
     object
 }
 
+/// What follows "is" in the report of a prime, and its JSON object.
+pub fn prime_result(number: &Number, certificate: &Path) -> (String, Value) {
+    let mut object = result_object("prime", number);
+    object["certificate"] = certificate.to_string_lossy().into();
+    let (digits, path) = (&object["digits"], certificate.display());
+    let plural = if *digits == 1 { "" } else { "s" };
+    let words = format!("prime ({digits} digit{plural}): wrote {path}");
+    (words, object)
+}
+
+/// As [`prime_result`], for a probable prime without a proof.
+pub fn undecided_result(number: &Number, why: &str) -> (String, Value) {
+    let mut object = result_object("undecided", number);
+    object["reason"] = why.into();
+    (format!("undecided: {why}"), object)
+}
+
 /// Writes to standard output. A reader that has left is an error like any other, not a panic.
 pub fn print(bytes: &[u8]) -> Result<(), Error> {
     let mut out = io::stdout().lock();

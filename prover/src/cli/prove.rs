@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use pomcert_format::{Certificate, Pomerance, Proof, limits};
 
 use super::Status;
-use super::common::{RunArgs, result_object};
+use super::common::{RunArgs, prime_result, result_object, undecided_result};
 use crate::prove::{encode, nat, prove_on};
 use crate::session::checkpoint::{sha256, with_suffix};
 use crate::{Error, Method, Number, Options, Reason, Verdict, store};
@@ -145,13 +145,9 @@ fn deliver(
         Verdict::Prime(certificate) => {
             let bytes = encode(certificate)?;
             store::create(output, &bytes)?;
-            let mut object = result_object("prime", number);
+            let (words, mut object) = prime_result(number, output);
             object["kind"] = certificate.proof.kind().into();
-            object["certificate"] = output.to_string_lossy().into();
             object["sha256"] = sha256(bytes).into();
-            let digits = number.digits();
-            let plural = if digits == 1 { "" } else { "s" };
-            let words = format!("prime ({digits} digit{plural}): wrote {}", output.display());
             (Status::Success, words, object)
         }
         Verdict::Composite(reason) => {
@@ -165,9 +161,8 @@ fn deliver(
             (Status::Composite, format!("composite: {reason}"), object)
         }
         Verdict::Undecided(why) => {
-            let mut object = result_object("undecided", number);
-            object["reason"] = why.as_str().into();
-            (Status::Undecided, format!("undecided: {why}"), object)
+            let (words, object) = undecided_result(number, why);
+            (Status::Undecided, words, object)
         }
     };
     run.report(&format!("{} is {words}", number.with_formula()), &object)?;

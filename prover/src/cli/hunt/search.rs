@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::{Target, counted, listed};
 use crate::cli::Status;
-use crate::cli::common::{RunArgs, result_object};
+use crate::cli::common::{RunArgs, prime_result, undecided_result};
 use crate::hunt::factors;
 use crate::hunt::search::{self, Record, Request, Shard, Summary};
 use crate::{Error, Options};
@@ -76,20 +76,9 @@ pub fn run(args: Args) -> Result<Status, Error> {
 /// Prints a prime, proved or not, in the words of `prove`.
 fn announce(args: &Args, record: &Record) -> Result<(), Error> {
     let number = args.target.family.number(record.k)?;
-    let (words, mut object) = if let Some(name) = &record.certificate {
-        let path = args.dir.join(name).display().to_string();
-        let words = format!(
-            "prime ({}): wrote {path}",
-            counted(number.digits(), "digit")
-        );
-        let mut object = result_object("prime", &number);
-        object["certificate"] = path.into();
-        (words, object)
-    } else {
-        let why = record.reason.as_deref().unwrap_or_default();
-        let mut object = result_object("undecided", &number);
-        object["reason"] = why.into();
-        (format!("undecided: {why}"), object)
+    let (words, mut object) = match &record.certificate {
+        Some(name) => prime_result(&number, &args.dir.join(name)),
+        None => undecided_result(&number, record.reason.as_deref().unwrap_or_default()),
     };
     object["k"] = record.k.into();
     args.run
