@@ -139,20 +139,19 @@ fn warnings(series: Series, survey: &Survey) -> Vec<Row> {
         ));
     }
     if !survey.missing_shards.is_empty() {
-        rows.push((
-            "gap",
-            format!("not started: shard {}", listed(&survey.missing_shards)),
-        ));
+        let shards = abridged(&survey.missing_shards);
+        rows.push(("gap", format!("not started: shard {shards}")));
     }
     if !survey.gaps.is_empty() {
-        let gaps = survey
-            .gaps
-            .iter()
-            .map(|[from, to]| format!("{from} to {to}"));
-        rows.push((
-            "gap",
-            format!("indices {}", listed(&gaps.collect::<Vec<_>>())),
-        ));
+        let stretch = |&[from, to]: &[u32; 2]| {
+            if from == to {
+                from.to_string()
+            } else {
+                format!("{from} to {to}")
+            }
+        };
+        let gaps: Vec<_> = survey.gaps.iter().map(stretch).collect();
+        rows.push(("gap", format!("indices {}", abridged(&gaps))));
     }
     for &k in &survey.lost_certificates {
         rows.push((
@@ -165,4 +164,17 @@ fn warnings(series: Series, survey: &Survey) -> Vec<Row> {
         rows.push(("disagreement", format!("{name}: {one}, but {other}")));
     }
     rows
+}
+
+/// A list, or only the two ends of a long one. A range that was sieved and then dropped leaves
+/// a gap for each of its candidates.
+fn abridged(items: &[String]) -> String {
+    const AT_EACH_END: usize = 4;
+    let count = items.len();
+    if count <= 3 * AT_EACH_END {
+        return listed(items);
+    }
+    let (first, last) = (&items[..AT_EACH_END], &items[count - AT_EACH_END..]);
+    let (first, last) = (listed(first), listed(last));
+    format!("{first}, ..., {last} (--json lists all {count})")
 }

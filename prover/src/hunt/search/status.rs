@@ -33,7 +33,7 @@ pub struct Survey {
     pub excluded: usize,
     /// How many no shard has taken on.
     pub unassigned: usize,
-    /// The stretches that lie outside every shard's range, each as its first and last index.
+    /// The stretches with no record and outside every range, each as its first and last index.
     pub gaps: Vec<[u32; 2]>,
     /// Shards that would take on the other unassigned indices.
     pub missing_shards: Vec<String>,

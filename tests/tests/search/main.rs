@@ -1,4 +1,6 @@
-//! `pomprove search` and `pomprove status`.
+//! `pomprove search`.
+
+mod status;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -325,65 +327,6 @@ fn shards_share_a_directory_even_if_they_overlap() {
     }
     assert_eq!(audit(&dir, "J(", 1..=1200), j_primes(1200));
     assert_eq!(status(&dir, "d")["verdict"], "done");
-}
-
-#[test]
-fn status_merges_directories_and_reports_gaps_and_disagreements() {
-    let dir = Sandbox::default();
-    let search = |rest| run(&dir, &format!("search J --bound 100 {rest}")).exits(0);
-    search("--from 1 --to 500 --shard 0/2 --dir a");
-    search("--from 601 --to 700 --dir c");
-    let report = status(&dir, "a c");
-    assert_eq!(report["verdict"], "unfinished");
-    assert_eq!(
-        (&report["gaps"], &report["missing_shards"]),
-        (&json!([[501, 600]]), &json!(["1/2"]))
-    );
-    assert_eq!(
-        report["done"].as_u64().unwrap() + report["unassigned"].as_u64().unwrap(),
-        700
-    );
-    run(&dir, "status a c")
-        .exits(0)
-        .says("indices 501 to 600")
-        .says("shard 1/2");
-
-    search("--from 1 --to 500 --shard 1/2 --dir b");
-    search("--from 501 --to 700 --dir d");
-    let tested = Vec::from_iter(
-        records(&dir, "c/results.jsonl")
-            .into_values()
-            .filter(|r| r["res64"].is_string()),
-    );
-    let report = status(&dir, "a b c d ./d");
-    assert_eq!(
-        (&report["verdict"], &report["done"]),
-        (&json!("done"), &json!(700))
-    );
-    assert_eq!(report["primes"], json!(j_primes(700)));
-    assert_eq!(report["double_checked"], tested.len());
-
-    let spoiled =
-        text(&dir, RESULTS).replace(tested[0]["res64"].as_str().unwrap(), "0123456789ABCDEF");
-    let denial = r#""composite","res64":"00000000000000AB""#;
-    dir.write(
-        RESULTS,
-        spoiled.replace(r#""prime","certificate":"J643.cbor""#, denial),
-    );
-    let report = run(&dir, "status c d --json")
-        .exits(2)
-        .says("RES64 0123456789ABCDEF in d")
-        .json();
-    let disputed = report["disagreements"]
-        .as_array()
-        .unwrap()
-        .iter()
-        .map(|one| &one["k"]);
-    assert_eq!(Vec::from_iter(disputed), [&tested[0]["k"], &json!(643)]);
-
-    run(&dir, "search F --from 1 --to 9 --dir f").exits(0);
-    run(&dir, "status a f").exits(2).says("each on its own");
-    run(&dir, "status .").exits(2).says("holds no search");
 }
 
 /// The shards are stopped as soon as they have sieved, so all of their cost is still to come.
