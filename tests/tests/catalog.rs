@@ -4,10 +4,13 @@ use std::fs;
 use std::path::PathBuf;
 
 use pomcert_format::Certificate;
-use pomcert_tests::{Sandbox, repository};
+use pomcert_tests::{J_PRIMES, Sandbox, repository};
 
 /// Larger entries take seconds to hours each.
 const VERIFIED_BITS: u64 = 20_000;
+
+/// The indices of Theorem 6.18 in the framework paper.
+const F_PRIMES: [u32; 9] = [9, 123, 3585, 16253, 17145, 79023, 100619, 501823, 696123];
 
 fn folder() -> PathBuf {
     repository().join("fixtures/catalog")
@@ -43,6 +46,18 @@ fn the_index_lists_exactly_the_certificates_and_they_stay_small() {
     files.sort();
     listed.sort();
     assert_eq!(listed, files);
+}
+
+#[test]
+fn the_authors_are_credited_with_exactly_the_primes_of_their_papers() {
+    let table = J_PRIMES.iter().map(|k| format!("J{k}.cbor"));
+    let theorem = F_PRIMES.iter().map(|k| format!("F{k}.cbor"));
+    let credited: Vec<_> = index()
+        .into_iter()
+        .filter(|[_, _, _, finders, ..]| finders.contains("Sutherland"))
+        .map(|[file, ..]| file)
+        .collect();
+    assert_eq!(credited, table.chain(theorem).collect::<Vec<_>>());
 }
 
 #[test]
