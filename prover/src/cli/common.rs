@@ -80,13 +80,23 @@ pub fn result_object(verdict: &str, number: &Number) -> Value {
     object
 }
 
+/// A count with its noun: `1 prime`, `2 primes`.
+pub fn counted(count: usize, noun: &str) -> String {
+    match (count, noun) {
+        (1, _) => format!("1 {noun}"),
+        (_, "index") => format!("{count} indices"),
+        _ => format!("{count} {noun}s"),
+    }
+}
+
 /// What follows "is" in the report of a prime, and its JSON object.
 pub fn prime_result(number: &Number, certificate: &Path) -> (String, Value) {
     let mut object = result_object("prime", number);
     object["certificate"] = certificate.to_string_lossy().into();
-    let (digits, path) = (&object["digits"], certificate.display());
-    let plural = if *digits == 1 { "" } else { "s" };
-    let words = format!("prime ({digits} digit{plural}): wrote {path}");
+    // Counting them again would convert the number to decimal again.
+    let digits = object["digits"].as_u64().unwrap_or_default() as usize;
+    let (digits, path) = (counted(digits, "digit"), certificate.display());
+    let words = format!("prime ({digits}): wrote {path}");
     (words, object)
 }
 

@@ -104,15 +104,6 @@ fn bound(text: &str) -> Result<u64, String> {
     bound.ok_or_else(|| format!("expected a number from 1 to 2^{most}, such as 1e9 or 2^35"))
 }
 
-/// A count with its noun: `1 prime`, `2 primes`.
-fn counted(count: usize, noun: &str) -> String {
-    match (count, noun) {
-        (1, _) => format!("1 {noun}"),
-        (_, "index") => format!("{count} indices"),
-        _ => format!("{count} {noun}s"),
-    }
-}
-
 /// Items with commas between them.
 fn listed(items: &[impl ToString]) -> String {
     let items: Vec<String> = items.iter().map(ToString::to_string).collect();

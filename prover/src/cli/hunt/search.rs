@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use pomcert_format::limits;
 use serde_json::json;
 
-use super::{Target, counted, listed};
+use super::{Target, listed};
 use crate::cli::Status;
-use crate::cli::common::{RunArgs, prime_result, undecided_result};
+use crate::cli::common::{RunArgs, counted, prime_result, undecided_result};
 use crate::hunt::factors;
 use crate::hunt::search::{self, Record, Request, Shard, Summary};
 use crate::{Error, Options};

@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
-use super::{Target, counted};
+use super::Target;
 use crate::cli::Status;
-use crate::cli::common::RunArgs;
+use crate::cli::common::{RunArgs, counted};
 use crate::hunt::abc::Candidates;
 use crate::hunt::factors;
 use crate::hunt::sieve::{SavedSieve, Sieve};

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{counted, listed};
+use super::listed;
 use crate::Error;
 use crate::cli::Status;
-use crate::cli::common::print_line;
+use crate::cli::common::{counted, print_line};
 use crate::hunt::Series;
 use crate::hunt::search::status::{Survey, survey};
 use crate::session::progress::human_duration;
