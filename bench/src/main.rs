@@ -2,6 +2,7 @@
 
 mod chart;
 mod fermat;
+mod hint;
 mod kinds;
 mod memory;
 mod prover;
@@ -19,7 +20,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 10] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -36,6 +37,10 @@ const SECTIONS: [Section; 9] = [
         prover::whole(J, MEDIUM);
         prover::whole(F, 100_619);
         verifier::whole(SMALL);
+    }),
+    ("hint", || {
+        hint::making(RECORD);
+        hint::checking(RECORD);
     }),
     ("fermat", || fermat::run(1_000_000)),
     ("sieve", sieve::run),

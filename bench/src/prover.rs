@@ -26,7 +26,7 @@ pub fn squarings(term: &Term, options: &RingOptions) -> impl FnMut() -> f64 + us
 }
 
 /// A slice of the steps of a proof of J(k), in as many calls as `batches`.
-fn steps(term: &Term, options: &RingOptions, batches: u32) -> impl FnMut() -> f64 + use<> {
+pub fn steps(term: &Term, options: &RingOptions, batches: u32) -> impl FnMut() -> f64 + use<> {
     let mut ring = ring_for(term, options);
     ring.set(Reg(0), &residue(&term.n, 3));
     ring.set(Reg(1), &residue(&term.n, 5));

@@ -1,9 +1,11 @@
-//! The keys of the body, for each kind of proof.
+//! The keys of the body, for each kind of proof and for a hint.
 
 use std::collections::BTreeMap;
 
 use crate::cbor::Value;
-use crate::{Berrizbeitia, Certificate, Error, Kummer, Nat, Periods, Pomerance, Proof, formula};
+use crate::{
+    Berrizbeitia, Certificate, Error, Hint, Kummer, Nat, Periods, Pomerance, Proof, formula,
+};
 
 pub fn to_value(certificate: &Certificate) -> Value {
     let nat = |n: &Nat| Value::Bytes(n.0.clone());
@@ -53,11 +55,27 @@ pub fn to_value(certificate: &Certificate) -> Value {
     )
 }
 
-pub fn from_value(body: Value) -> Result<Certificate, Error> {
-    let Value::Map(entries) = body else {
-        return Err(field("kind", "is missing"));
+pub fn hint_value(hint: &Hint) -> Value {
+    let point = |p: &[Nat; 2]| Value::Array(p.iter().map(|n| Value::Bytes(n.0.clone())).collect());
+    Value::Map(vec![
+        ("m".into(), Value::Array(hint.m.iter().map(point).collect())),
+        ("q".into(), point(&hint.q)),
+        ("proof".into(), Value::Bytes(hint.proof.to_vec())),
+    ])
+}
+
+pub fn hint(body: Value) -> Result<Hint, Error> {
+    let mut fields = Fields::of(body);
+    let hint = Hint {
+        proof: fields.required("proof", digest)?,
+        q: fields.required("q", point)?,
+        m: fields.required("m", |value| list(value, point))?,
     };
-    let mut fields = Fields(entries.into_iter().collect());
+    fields.finish().map(|()| hint)
+}
+
+pub fn certificate(body: Value) -> Result<Certificate, Error> {
+    let mut fields = Fields::of(body);
     let proof = proof(&mut fields)?;
     let certificate = Certificate {
         n: fields.required("n", nat)?,
@@ -65,9 +83,7 @@ pub fn from_value(body: Value) -> Result<Certificate, Error> {
         formula: fields.optional("formula", text)?,
         notes: fields.optional("notes", notes)?.unwrap_or_default(),
     };
-    if let Some(key) = fields.0.keys().next() {
-        return Err(field(key, "is unknown"));
-    }
+    fields.finish()?;
     if let Some(text) = &certificate.formula {
         formula::parse(text).map_err(Error::Formula)?;
     }
@@ -131,6 +147,18 @@ type Shaped<T> = Result<T, &'static str>;
 struct Fields(BTreeMap<String, Value>);
 
 impl Fields {
+    /// A body that is no map lacks every key.
+    fn of(body: Value) -> Self {
+        match body {
+            Value::Map(entries) => Self(entries.into_iter().collect()),
+            _ => Self(BTreeMap::new()),
+        }
+    }
+
+    fn finish(self) -> Result<(), Error> {
+        (self.0.keys().next()).map_or(Ok(()), |key| Err(field(key, "is unknown")))
+    }
+
     fn optional<T>(
         &mut self,
         key: &str,
@@ -177,9 +205,21 @@ fn nat(value: Value) -> Shaped<Nat> {
     }
 }
 
-fn nats(value: Value) -> Shaped<Vec<Nat>> {
+fn digest(value: Value) -> Shaped<[u8; 32]> {
     match value {
-        Value::Array(items) if !items.is_empty() => items.into_iter().map(nat).collect(),
+        Value::Bytes(bytes) => bytes.try_into().ok(),
+        _ => None,
+    }
+    .ok_or("needs 32 bytes")
+}
+
+fn nats(value: Value) -> Shaped<Vec<Nat>> {
+    list(value, nat)
+}
+
+fn list<T>(value: Value, shape: fn(Value) -> Shaped<T>) -> Shaped<Vec<T>> {
+    match value {
+        Value::Array(items) if !items.is_empty() => items.into_iter().map(shape).collect(),
         _ => Err("needs an array that is not empty"),
     }
 }

@@ -7,7 +7,7 @@ use std::io::Read;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, limit};
-use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_SEGMENTS, MAX_TEXT_BYTES};
+use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_TEXT_BYTES};
 
 const UINT: u8 = 0;
 const BYTES: u8 = 2;
@@ -82,14 +82,17 @@ pub struct Reader<R> {
     source: R,
     offset: u64,
     hash: Sha256,
+    /// The most items in an array, and what to call them.
+    items: (u64, &'static str),
 }
 
 impl<R: Read> Reader<R> {
-    pub fn new(source: R) -> Self {
+    pub fn new(source: R, items: (u64, &'static str)) -> Self {
         Self {
             source,
             offset: 0,
             hash: Sha256::new(),
+            items,
         }
     }
 
@@ -151,11 +154,7 @@ impl<R: Read> Reader<R> {
                     .map_err(|_| bad("text that is not UTF-8"))
             }
             (ARRAY, length) if depth > 0 => {
-                limit(
-                    length,
-                    MAX_SEGMENTS - 1,
-                    "waypoints or other items in an array",
-                )?;
+                limit(length, self.items.0, self.items.1)?;
                 let items = (0..length).map(|_| self.value(depth - 1));
                 items.collect::<Result<_, _>>().map(Value::Array)
             }

@@ -1,22 +1,30 @@
 //! Names what happened to a file that has already been refused. Nothing here can accept one.
 
 use crate::Error;
-use crate::envelope::{MAGIC, parse};
+use crate::envelope::{CERTIFICATE, Envelope, HINT};
 
 /// Repairs are tried on files up to this size, which keeps refusal quick.
 const REPAIR_BYTES: usize = 4 << 20;
 
-pub fn explain(bytes: &[u8]) -> Option<Error> {
-    explain_start(bytes).or_else(|| line_ends(bytes).map(Error::TextMode))
+pub fn explain(envelope: &Envelope, bytes: &[u8]) -> Option<Error> {
+    explain_start(envelope, bytes).or_else(|| line_ends(envelope, bytes).map(Error::TextMode))
 }
 
 /// What can be told from the first bytes alone.
-pub fn explain_start(bytes: &[u8]) -> Option<Error> {
+pub fn explain_start(envelope: &Envelope, bytes: &[u8]) -> Option<Error> {
     if bytes.is_empty() {
         return Some(Error::Empty);
     }
-    if bytes.iter().zip(MAGIC).all(|(a, b)| a == b) {
+    let magic = envelope.magic;
+    if bytes.iter().zip(magic).all(|(a, b)| a == b) {
         return None;
+    }
+    if let Some(other) = [CERTIFICATE, HINT]
+        .iter()
+        .find(|e| bytes.starts_with(e.magic))
+    {
+        let (found, wanted) = (other.noun, envelope.noun);
+        return Some(Error::OtherFile { found, wanted });
     }
     // Dropping zeros makes UTF-16 look like ASCII.
     let start: Vec<u8> = bytes
@@ -27,11 +35,12 @@ pub fn explain_start(bytes: &[u8]) -> Option<Error> {
         .collect();
     let is_text = |b: &u8| *b >= b' ' || b.is_ascii_whitespace();
     // The name and version survive any change of character set, but the four bytes before do not.
-    let name = start.windows(9).take(24).position(|w| w == b"gpomcert\x01");
+    let survivor = [&magic[4..], &[1]].concat();
+    let name = start.windows(9).take(24).position(|w| w == survivor);
     if name.is_some_and(|at| {
         start[..at]
             .iter()
-            .zip(MAGIC)
+            .zip(magic)
             .filter(|(a, b)| a != b)
             .count()
             > 1
@@ -53,11 +62,11 @@ fn has_text_mark(bytes: &[u8]) -> bool {
 }
 
 /// Undoes each usual change of line ends, and names the one after which the digest matches.
-fn line_ends(bytes: &[u8]) -> Option<&'static str> {
-    if !bytes.starts_with(MAGIC) || bytes.len() > REPAIR_BYTES {
+fn line_ends(envelope: &Envelope, bytes: &[u8]) -> Option<&'static str> {
+    if !bytes.starts_with(envelope.magic) || bytes.len() > REPAIR_BYTES {
         return None;
     }
-    let whole = |repaired: &[u8]| parse(repaired).is_ok();
+    let whole = |repaired: &[u8]| envelope.open(repaired).is_ok();
     let before_lf = |at: usize| bytes[at] == b'\r' && bytes.get(at + 1) == Some(&b'\n');
     let unix: Vec<u8> = (0..bytes.len())
         .filter(|&at| !before_lf(at))

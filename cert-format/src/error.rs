@@ -1,10 +1,10 @@
-//! Why bytes are not a certificate.
+//! Why bytes are not a certificate, or not a hint.
 
 use std::{fmt, io};
 
 use crate::formula;
 
-/// Why a certificate is malformed. Each variant names its rule in `SPEC.md`.
+/// Why a file is malformed. Each variant names its rule in `SPEC.md`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Error {
@@ -14,6 +14,14 @@ pub enum Error {
     Empty,
     /// E1: the file does not start as a certificate does.
     NotACertificate,
+    /// E1: the file is a hint where a certificate is wanted, or the reverse.
+    #[non_exhaustive]
+    OtherFile {
+        /// What it is.
+        found: &'static str,
+        /// What it should be.
+        wanted: &'static str,
+    },
     /// E1: the file is text.
     TextFile,
     /// The file was once a certificate, and has been handled as text in the way described.
@@ -51,17 +59,30 @@ pub enum Error {
     },
     /// E9: the formula breaks its grammar or its limits.
     Formula(formula::Error),
+    /// The file that has this fault is a hint.
+    Hint(Box<Error>),
 }
 
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.describe("certificate", f)
+    }
+}
+
+impl Error {
+    pub(crate) fn in_hint(self) -> Self {
+        Self::Hint(self.into())
+    }
+
+    fn describe(&self, noun: &str, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Io(cause) => write!(f, "cannot read: {cause}"),
             Self::Empty => write!(f, "the file is empty"),
             Self::NotACertificate => {
-                write!(f, "not a Pomcert certificate, or damaged at its start")
+                write!(f, "not a Pomcert {noun}, or damaged at its start")
             }
-            Self::TextFile => write!(f, "this is a text file, not a binary Pomcert certificate"),
+            Self::TextFile => write!(f, "this is a text file, not a binary Pomcert {noun}"),
+            Self::OtherFile { found, wanted } => write!(f, "this is a {found}, not a {wanted}"),
             Self::TextMode(how) => {
                 write!(
                     f,
@@ -70,7 +91,7 @@ impl fmt::Display for Error {
             }
             Self::Version(v) => write!(f, "unknown version {v}: this program reads version 1"),
             Self::Truncated => write!(f, "truncated or damaged: the file ends too soon"),
-            Self::Trailing => write!(f, "extra bytes follow the certificate"),
+            Self::Trailing => write!(f, "extra bytes follow the {noun}"),
             Self::Encoding { offset, cause } => {
                 write!(f, "damaged or re-encoded: {cause} at byte {offset}")
             }
@@ -79,6 +100,7 @@ impl fmt::Display for Error {
             Self::Field { key, cause } => write!(f, "key {key:?} {cause}"),
             Self::Limit { what, max } => write!(f, "over the limit of {max} {what}"),
             Self::Formula(error) => write!(f, "bad formula: {error}"),
+            Self::Hint(error) => error.describe("hint", f),
         }
     }
 }

@@ -24,13 +24,16 @@ mod body;
 mod cbor;
 mod certificate;
 mod damage;
+mod decode;
 mod envelope;
 mod error;
 pub mod formula;
+mod hint;
 pub mod limits;
 mod nat;
 pub mod text;
 
 pub use certificate::{Berrizbeitia, Certificate, Kummer, Periods, Pomerance, Proof};
 pub use error::Error;
+pub use hint::Hint;
 pub use nat::Nat;

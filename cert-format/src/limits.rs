@@ -6,10 +6,12 @@ pub const MAX_BITS: u64 = 1 << 26;
 pub const MAX_DIGITS: usize = 20_201_782;
 /// The first 20 digits of 2^[`MAX_BITS`].
 const FIRST_DIGITS: &[u8] = b"10937919020533002449";
-/// Bytes in a certificate.
+/// Bytes in a certificate, or in a hint.
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
 /// Segments of a Pomerance proof, which is one more than its waypoints.
 pub const MAX_SEGMENTS: u64 = 4096;
+/// Rounds of a hint, which is its depth.
+pub const MAX_DEPTH: u64 = 24;
 /// Entries in a map, and so notes in a certificate.
 pub const MAX_NOTES: usize = 64;
 /// Bytes in any text: the formula, or a note's key or value.

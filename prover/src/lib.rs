@@ -38,7 +38,7 @@ mod verdict;
 
 pub use error::Error;
 pub use number::Number;
-pub use prove::{Method, Options, prove};
+pub use prove::{Method, Options, hint, prove};
 pub use verdict::{Reason, Verdict};
 
 /// Internals for the program, its tests and its benchmarks. Not part of the API: anything here
@@ -53,6 +53,7 @@ pub mod unstable {
     pub use crate::fermat::{Residue, WINDOW_STEPS, checked_power, test as fermat_test};
     pub use crate::hunt::unstable as hunt;
     pub use crate::monitor::{Monitor, Silent, State};
+    pub use crate::pomerance::hint;
     pub use crate::prove::prove_on;
     pub use crate::ring::*;
 }

@@ -1,6 +1,8 @@
 //! One-off operations modulo a number that may turn out composite.
 
+use pomcert_format::Nat;
 use rug::Integer;
+use rug::integer::Order;
 
 use crate::error::Failure;
 
@@ -40,4 +42,14 @@ pub fn least_such_that(what: &str, wanted: impl Fn(&Integer) -> bool) -> Result<
     (2..TRIES)
         .find(|&x| wanted(&x.into()))
         .ok_or_else(|| Failure::OutOfReach(format!("no {what} was found below {TRIES}")))
+}
+
+/// A non-negative integer as a file stores it.
+pub fn nat(x: &Integer) -> Nat {
+    Nat::from_be_bytes(&x.to_digits::<u8>(Order::Msf))
+}
+
+/// The inverse of [`nat`].
+pub fn integer(nat: &Nat) -> Integer {
+    Integer::from_digits(nat.as_be_bytes(), Order::Msf)
 }

@@ -98,7 +98,7 @@ pub fn run_stage(
 }
 
 /// An even number of steps that takes a fraction of a second.
-fn batch_length(ring: &dyn Ring) -> u32 {
+pub fn batch_length(ring: &dyn Ring) -> u32 {
     let work: u32 = if ring.is_exact() { 1 << 22 } else { 1 << 28 };
     (work / ring.modulus().significant_bits().max(1))
         .next_multiple_of(2)

@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use pomcert_format::{Certificate, Nat, Pomerance, Proof};
-use rug::Integer;
-use rug::integer::Order;
+use pomcert_format::{Certificate, Hint, Pomerance, Proof};
 
 use crate::error::Failure;
+use crate::modular::nat;
 use crate::monitor::{Monitor, Silent};
 use crate::number::{Form, Number, kummer_shape};
-use crate::pomerance::{Triple, Walker, small, supersingular};
+use crate::pomerance::{Triple, Walker, hint, small, supersingular};
 use crate::ring::{ExactRing, Ring, RingOptions};
 use crate::{Error, Reason, Verdict, cm, fermat, kummer, periods, screen};
 
@@ -49,11 +48,31 @@ pub struct Options {
 /// # Errors
 /// [`Error::Hardware`], if the machine computes unreliably.
 pub fn prove(number: &Number, options: &Options) -> Result<Verdict, Error> {
-    let ring = RingOptions {
+    prove_on(ring(number, options).as_mut(), number, options, &mut Silent)
+}
+
+/// Makes the hint of a Pomerance certificate, at the given depth or else at a good one.
+///
+/// Of the options, only the threads count. It holds 3·2^depth residues in memory.
+///
+/// # Errors
+/// [`Error::Input`], if the certificate is no Pomerance proof, does not allow the depth, or is too
+/// small to gain from a hint of any depth and none is given.
+pub fn hint(
+    certificate: &Certificate,
+    depth: Option<u32>,
+    options: &Options,
+) -> Result<Hint, Error> {
+    let plan = hint::Plan::new(certificate, depth)?;
+    let mut ring = ring(&Number::of_certificate(certificate)?, options);
+    hint::make(ring.as_mut(), &plan, &mut Vec::new(), &mut Silent)
+}
+
+fn ring(number: &Number, options: &Options) -> Box<dyn Ring> {
+    number.ring(&RingOptions {
         threads: options.threads.max(1),
         ..RingOptions::default()
-    };
-    prove_on(number.ring(&ring).as_mut(), number, options, &mut Silent)
+    })
 }
 
 /// [`prove`] on a given ring modulo the number, under a monitor.
@@ -203,11 +222,6 @@ impl Job<'_> {
 pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, Error> {
     let refuse = |error| Error::Input(format!("no certificate can hold this: {error}"));
     certificate.encode().map_err(refuse)
-}
-
-/// A non-negative integer as a certificate stores it.
-pub fn nat(x: &Integer) -> Nat {
-    Nat::from_be_bytes(&x.to_digits::<u8>(Order::Msf))
 }
 
 impl From<Triple> for Proof {

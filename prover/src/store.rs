@@ -79,6 +79,16 @@ pub fn require_regular(path: &Path) -> Result<(), Error> {
     }
 }
 
+/// Fails if a checkpoint would take the place of the result.
+pub fn require_apart(checkpoint: &Path, result: &Path) -> Result<(), Error> {
+    if std::path::absolute(checkpoint).ok() == std::path::absolute(result).ok() {
+        return Err(Error::Input(
+            "the checkpoint and the result need two names".into(),
+        ));
+    }
+    Ok(())
+}
+
 fn holds(path: &Path, bytes: &[u8]) -> io::Result<bool> {
     Ok(fs::metadata(path)?.len() == bytes.len() as u64 && fs::read(path)? == bytes)
 }

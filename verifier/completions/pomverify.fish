@@ -1,4 +1,6 @@
 complete -c pomverify -l expect -x -d 'Require the prime to be this number'
+complete -c pomverify -l quick -d 'Use the hint beside each certificate'
+complete -c pomverify -l hint -r -d 'Use this hint'
 complete -c pomverify -l triples -d 'Read text files of Pomerance triples'
 complete -c pomverify -l show -d 'Print fields and cost without checking'
 complete -c pomverify -l segment -x -d 'Check only this segment'

@@ -30,6 +30,17 @@ impl<const N: usize> State for [Integer; N] {
     }
 }
 
+/// Two points.
+impl State for [[Integer; 2]; 2] {
+    fn pack(&self) -> Vec<Integer> {
+        self.concat()
+    }
+
+    fn unpack(values: Vec<Integer>, n: &Integer) -> Option<Self> {
+        State::unpack(values, n).map(|[x1, z1, x2, z2]: [Integer; 4]| [[x1, z1], [x2, z2]])
+    }
+}
+
 pub struct Context<'a> {
     n: &'a Integer,
     pub options: &'a Options,
@@ -71,6 +82,19 @@ impl<'a> Context<'a> {
                 return Err(Error::Stopped);
             }
         }
+        Ok(state)
+    }
+
+    /// As [`iterate`](Self::iterate), for a loop whose result later tasks start from.
+    pub fn iterate_and_keep<S: State>(
+        &self,
+        task: u64,
+        count: u64,
+        start: S,
+        step: impl FnMut(u64, &S) -> Result<S, Error>,
+    ) -> Result<S, Error> {
+        let state = self.iterate(task, count, start, step)?;
+        self.monitor.keep(task, count, &|| state.pack());
         Ok(state)
     }
 

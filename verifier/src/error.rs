@@ -35,6 +35,13 @@ pub struct Invalid {
     pub cause: &'static str,
 }
 
+impl Invalid {
+    /// Whether the rule is one of a hint's. If so, the certificate may well be valid.
+    pub fn is_of_hint(&self) -> bool {
+        self.rule.starts_with('H')
+    }
+}
+
 /// The rules of one kind of proof, as an enum in that kind's module.
 pub(crate) trait Rule {
     /// The number in `SPEC.md`, and what a breach means.

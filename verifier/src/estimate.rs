@@ -1,12 +1,16 @@
-//! How long a check would take. Nothing here bears on a verdict.
+//! What a check would cost. Nothing here bears on a verdict.
 
 use std::time::{Duration, Instant};
 
-use pomcert_format::limits::MAX_BITS;
-use pomcert_format::{Certificate, Proof};
+use pomcert_format::limits::{MAX_BITS, MAX_DEPTH};
+use pomcert_format::{Certificate, Hint, Proof};
 
 use crate::engine::{Arithmetic, Modular};
-use crate::{Engine, integer};
+use crate::quick::{self, LAMBDA};
+use crate::{Engine, Error, integer, pomerance_proof};
+
+/// About what the two inversions of a round and their formulas cost, in products.
+const DIVISIONS: u64 = 350;
 
 /// The time to check a Pomerance proof on one thread, scaled up from a few products modulo its n.
 ///
@@ -31,4 +35,25 @@ pub fn estimate(certificate: &Certificate, engine: Engine) -> Option<Duration> {
             .elapsed()
             .mul_f64(5.0 * proof.r as f64 / f64::from(products)),
     )
+}
+
+/// About how many products modulo n the quick check takes, where the full one takes 5r.
+///
+/// # Errors
+/// If the hint is not for this certificate, by rule H1 or H2.
+pub fn quick_products(certificate: &Certificate, hint: &Hint) -> Result<u64, Error> {
+    let proof = pomerance_proof(certificate)?;
+    quick::header(&certificate.n, proof, hint)?;
+    products(proof.r, hint.m.len() as u64)
+}
+
+/// The least that [`quick_products`] is for any hint, if this proof can have one.
+pub fn least_quick_products(certificate: &Certificate) -> Option<u64> {
+    let r = pomerance_proof(certificate).ok()?.r;
+    (1..=MAX_DEPTH).flat_map(|d| products(r, d)).min()
+}
+
+fn products(r: u64, depth: u64) -> Result<u64, Error> {
+    let steps = quick::Lengths::new(r, depth, LAMBDA)?.steps;
+    Ok(steps.saturating_mul(5).saturating_add(DIVISIONS * depth))
 }

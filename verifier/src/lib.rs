@@ -27,16 +27,17 @@ mod kummer;
 mod monitor;
 mod periods;
 mod pomerance;
+mod quick;
 mod triple;
 
-use pomcert_format::{Certificate, Nat, Proof};
+use pomcert_format::{Certificate, Hint, Nat, Pomerance, Proof};
 use rug::Integer;
 use rug::integer::Order;
 
 use context::Context;
 pub use engine::Engine;
 pub use error::{Error, Invalid};
-pub use estimate::estimate;
+pub use estimate::{estimate, least_quick_products, quick_products};
 pub use evaluate::evaluate;
 pub use monitor::{Monitor, Saved};
 pub use triple::verify_triple;
@@ -109,16 +110,47 @@ pub fn verify_segment(
     check(certificate, Some(segment), options, monitor).map(|_| Partial { segment, segments })
 }
 
+/// Checks a Pomerance proof from its hint, in a small part of the time.
+///
+/// Unlike [`verify_with`], this assumes that SHA-256 acts as a random function. It shows that n is
+/// prime, and not that the certificate would pass the full check.
+pub fn verify_quick(
+    certificate: &Certificate,
+    hint: &Hint,
+    options: &Options,
+    monitor: &dyn Monitor,
+) -> Result<Proved, Error> {
+    let n = claimed(certificate, options)?;
+    let context = Context::new(&n, options, monitor);
+    let proof = pomerance_proof(certificate)?;
+    quick::check(&certificate.n, proof, hint, quick::LAMBDA, &context)?;
+    Ok(Proved { n })
+}
+
+/// The only kind of proof that a hint can belong to.
+fn pomerance_proof(certificate: &Certificate) -> Result<&Pomerance, Error> {
+    match &certificate.proof {
+        Proof::Pomerance(proof) => Ok(proof),
+        _ => Err(error::Rule::broken(&quick::Rule::Belongs)),
+    }
+}
+
+/// The number, once rules E and C have held.
+fn claimed(certificate: &Certificate, options: &Options) -> Result<Integer, Error> {
+    // A certificate built in memory has not been through the decoder, and its limits.
+    certificate.encode()?;
+    let n = integer(&certificate.n);
+    claim::check(&n, certificate.formula.as_deref(), options.expect.as_ref())?;
+    Ok(n)
+}
+
 fn check(
     certificate: &Certificate,
     segment: Option<u64>,
     options: &Options,
     monitor: &dyn Monitor,
 ) -> Result<Integer, Error> {
-    // A certificate built in memory has not been through the decoder, and its limits.
-    certificate.encode()?;
-    let n = integer(&certificate.n);
-    claim::check(&n, certificate.formula.as_deref(), options.expect.as_ref())?;
+    let n = claimed(certificate, options)?;
     let context = Context::new(&n, options, monitor);
     match &certificate.proof {
         Proof::Pomerance(proof) => pomerance::check(&n, proof, segment, &context),

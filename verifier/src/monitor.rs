@@ -7,7 +7,8 @@ use rug::Integer;
 /// Watches a check, and may stop it or resume it. `()` does neither.
 ///
 /// A check is made of numbered tasks, each one long loop, which may run on several threads at once.
-/// The tasks of a Pomerance proof are its segments.
+/// The tasks of a Pomerance proof are its segments. Those of a quick check are others, so what
+/// one check saved must never be offered to the other.
 pub trait Monitor: Sync {
     /// All tasks together will take this many steps.
     fn plan(&self, _steps: u64) {}
@@ -23,6 +24,9 @@ pub trait Monitor: Sync {
         ControlFlow::Continue(())
     }
 
+    /// The task has done its last step, and later tasks start from this state.
+    fn keep(&self, _task: u64, _done: u64, _state: &dyn Fn() -> Vec<Integer>) {}
+
     /// The task is over and its rules held, so its state is no longer needed.
     fn held(&self, _task: u64) {}
 }
@@ -32,7 +36,7 @@ impl Monitor for () {}
 /// How far a task got.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Saved {
-    /// As reported to [`Monitor::step`].
+    /// As reported to [`Monitor::step`] or [`Monitor::keep`].
     Running {
         /// The steps done.
         done: u64,

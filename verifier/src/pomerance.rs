@@ -20,16 +20,7 @@ pub fn check(
     segment: Option<u64>,
     context: &Context,
 ) -> Result<(), Error> {
-    let (a, r) = (integer(&proof.a), proof.r);
-    let xs = || [&proof.x].into_iter().chain(&proof.waypoints).map(integer);
-
-    // The cheapest come first.
-    require(n.is_odd() && *n >= 5, Rule::Odd)?;
-    require(a < *n && xs().all(|x| x < *n), Rule::Reduced)?;
-    require(r <= u64::from(n.significant_bits()) + 1, Rule::OrderBounded)?;
-    require(r >= least_order_exponent(n), Rule::OrderLarge)?;
-    require(is_unit(&(a.clone().square() - 4), n), Rule::Smooth)?;
-
+    check_curve_and_order_size(n, proof)?;
     let chosen = segment.map_or(0..proof.segments(), |i| i..i + 1);
     context
         .monitor
@@ -42,6 +33,17 @@ pub fn check(
             context,
         )
     })
+}
+
+/// Rules P1 and P2, the cheapest first.
+pub fn check_curve_and_order_size(n: &Integer, proof: &Pomerance) -> Result<(), Error> {
+    let (a, r) = (integer(&proof.a), proof.r);
+    let xs = || [&proof.x].into_iter().chain(&proof.waypoints).map(integer);
+    require(n.is_odd() && *n >= 5, Rule::Odd)?;
+    require(a < *n && xs().all(|x| x < *n), Rule::Reduced)?;
+    require(r <= u64::from(n.significant_bits()) + 1, Rule::OrderBounded)?;
+    require(r >= least_order_exponent(n), Rule::OrderLarge)?;
+    require(is_unit(&(a.square() - 4), n), Rule::Smooth)
 }
 
 fn check_segment(
@@ -109,7 +111,7 @@ fn doublings_at(proof: &Pomerance, i: u64) -> u64 {
     Pomerance::doublings_at(i, proof.r, proof.segments())
 }
 
-fn is_unit(value: &Integer, n: &Integer) -> bool {
+pub fn is_unit(value: &Integer, n: &Integer) -> bool {
     value.clone().gcd(n) == 1
 }
 

@@ -137,7 +137,7 @@ impl<R: Read> Lines<R> {
 }
 
 fn validated(mut bytes: Vec<u8>) -> Result<String, String> {
-    if bytes.starts_with(&crate::envelope::MAGIC[..4]) {
+    if bytes.starts_with(&crate::envelope::CERTIFICATE.magic[..4]) {
         return Err("this is a binary certificate, not a text file".into());
     }
     // Files that were joined end to end have marks in the middle too.

@@ -1,15 +1,17 @@
 //! The flags and the output that several commands share.
 
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, BufReader, Read, Write};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use pomcert_format::Certificate;
 use serde_json::{Value, json};
 
 use crate::ring::{Kernel, RingOptions};
-use crate::session::Session;
 use crate::session::checkpoint::{Checkpoint, sha256};
+use crate::session::{Session, hinting};
 use crate::{Error, Number};
 
 /// The flags of every long-running command.
@@ -57,6 +59,25 @@ impl RunArgs {
         let identity = format!("{task} {}", sha256(number.value().to_string_radix(16)));
         let checkpoint = Checkpoint::new(path, &identity);
         Session::open(&number.to_string(), checkpoint, self.checkpoint_interval)
+    }
+
+    /// The request for a certificate's hint, at a good depth.
+    pub fn hint_request<'a>(
+        &self,
+        number: &'a Number,
+        certificate: &'a Certificate,
+        output: &'a Path,
+    ) -> hinting::Request<'a> {
+        hinting::Request {
+            number,
+            certificate,
+            depth: None,
+            output,
+            checkpoint: None,
+            interval: self.checkpoint_interval,
+            ring: self.ring_options(),
+            show_progress: true,
+        }
     }
 
     /// Prints one result: `object` with `--json`, else `text`.
@@ -117,4 +138,26 @@ pub fn print(bytes: &[u8]) -> Result<(), Error> {
 /// Writes a line to standard output.
 pub fn print_line(line: &str) -> Result<(), Error> {
     print(format!("{line}\n").as_bytes())
+}
+
+/// Applies `parse` to a file, and names the file in any error.
+pub fn read<T>(
+    path: &Path,
+    parse: impl FnOnce(Box<dyn Read>) -> Result<T, String>,
+) -> Result<T, Error> {
+    let source: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(BufReader::new(
+            File::open(path).map_err(Error::io("read", path))?,
+        ))
+    };
+    parse(source).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
+}
+
+/// Reads a certificate from a file, or from standard input for `-`.
+pub fn read_certificate(path: &Path) -> Result<Certificate, Error> {
+    read(path, |source| {
+        Certificate::read(source).map_err(|error| error.to_string())
+    })
 }

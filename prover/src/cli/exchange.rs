@@ -1,17 +1,16 @@
 //! `pomprove export` and `pomprove import`.
 
-use std::fs::File;
-use std::io::{self, BufReader, Read};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use pomcert_format::Certificate;
 use rug::Integer;
 
 use super::Status;
-use super::common::{RunArgs, print};
+use super::common::{RunArgs, print, read, read_certificate};
 use crate::exchange::{self, Imported, gp, json, triple};
+use crate::modular::nat;
 use crate::pomerance::Walker;
-use crate::prove::{encode, nat};
+use crate::prove::encode;
 use crate::session::checkpoint::with_suffix;
 use crate::{Error, Number, store};
 
@@ -60,25 +59,8 @@ pub struct ImportArgs {
     run: RunArgs,
 }
 
-/// Applies `parse` to a file, and names the file in any error.
-fn read<T>(
-    path: &Path,
-    parse: impl FnOnce(Box<dyn Read>) -> Result<T, String>,
-) -> Result<T, Error> {
-    let source: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(BufReader::new(
-            File::open(path).map_err(Error::io("read", path))?,
-        ))
-    };
-    parse(source).map_err(|cause| Error::Input(format!("{}: {cause}", path.display())))
-}
-
 pub fn export(args: ExportArgs) -> Result<Status, Error> {
-    let certificate = read(&args.file, |source| {
-        Certificate::read(source).map_err(|e| e.to_string())
-    })?;
+    let certificate = read_certificate(&args.file)?;
     let text = match args.format {
         Format::Triple => triple::write(&certificate),
         Format::Json => json::write(&certificate),

@@ -2,6 +2,7 @@
 
 mod common;
 mod exchange;
+mod hint;
 mod hunt;
 mod manual;
 mod prove;
@@ -18,6 +19,7 @@ const AFTER_HELP: &str = "\
 Examples:
   pomprove prove 'J(1129)'          prove it, and write J1129.cbor
   pomprove prove '2^521-1'          any expression; its form is recognised
+  pomprove hint J132269.cbor        write a hint, for pomverify --quick
   pomprove test 'J(20011)'          Fermat test, with RES64
   pomprove search J --from 1 --to 20000 --dir hunt
 
@@ -36,6 +38,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Prove(prove::Args),
+    Hint(hint::Args),
     Test(test::Args),
     #[command(flatten)]
     Hunt(hunt::Command),
@@ -58,6 +61,7 @@ pub fn main() -> ExitCode {
     signal::survive_size_limit();
     let result = match Cli::parse().command {
         Command::Prove(args) => prove::run(args),
+        Command::Hint(args) => hint::run(args),
         Command::Test(args) => test::run(args),
         Command::Hunt(command) => hunt::run(command),
         Command::Export(args) => exchange::export(args),

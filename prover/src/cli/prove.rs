@@ -5,12 +5,16 @@ use std::fs::File;
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
-use pomcert_format::{Certificate, Pomerance, Proof, limits};
+use pomcert_format::{Certificate, Hint, Pomerance, Proof, limits};
+use serde_json::Value;
 
-use super::Status;
 use super::common::{RunArgs, prime_result, result_object, undecided_result};
-use crate::prove::{encode, nat, prove_on};
+use super::{Status, hint};
+use crate::modular::nat;
+use crate::pomerance::hint::why_none;
+use crate::prove::{encode, prove_on};
 use crate::session::checkpoint::{sha256, with_suffix};
+use crate::session::hinting;
 use crate::{Error, Method, Number, Options, Reason, Verdict, store};
 
 /// Decide whether a number is prime, and write a certificate if it is
@@ -28,6 +32,7 @@ Examples:
   pomprove prove 'J(1129)'
   pomprove prove '3*2^827-1' -o riesel.cbor --note 'discoverer=Your Name'
   pomprove prove 'F(16253)' --segments 8
+  pomprove prove 'J(83578)' --hint
 
 After an interruption, the same command resumes from its checkpoint.")]
 pub struct Args {
@@ -44,6 +49,9 @@ pub struct Args {
     #[arg(long, value_name = "S", default_value_t = 1,
           value_parser = clap::value_parser!(u32).range(1..=limits::MAX_SEGMENTS as i64))]
     segments: u32,
+    /// Also write a hint beside the certificate, for pomverify --quick
+    #[arg(long)]
+    hint: bool,
     /// Store an unchecked remark, such as the discoverer; may be repeated
     #[arg(long = "note", value_name = "KEY=VALUE", value_parser = key_and_value)]
     notes: Vec<(String, String)>,
@@ -82,16 +90,53 @@ pub fn run(args: Args) -> Result<Status, Error> {
     let checkpoint = args
         .checkpoint
         .unwrap_or_else(|| with_suffix(&output, ".checkpoint"));
-    if std::path::absolute(&checkpoint).ok() == std::path::absolute(&output).ok() {
-        return Err(Error::Input(
-            "the checkpoint and the certificate need two names".into(),
-        ));
+    store::require_apart(&checkpoint, &output)?;
+    let hint = args.hint.then(|| Hint::path_beside(&output));
+    if let Some(hint) = &hint {
+        store::require_apart(&checkpoint, hint)?;
+        hinting::existing(hint)?;
     }
     let mut session = args.run.session("prove", &number, checkpoint)?;
     let mut ring = number.ring(&args.run.ring_options());
     let verdict = prove_on(ring.as_mut(), &number, &options, &mut session)?;
     session.clear();
-    session.conclude(deliver(&args.run, &number, &verdict, &output))
+    drop(ring);
+    let outcome = match (deliver(&number, &verdict, &output), &verdict, hint) {
+        (Ok((_, text, object)), Verdict::Prime(certificate), Some(hint)) => {
+            // The proof's checkpoint outlasts the hint, or a stop would cost the proof again.
+            session.save();
+            add_hint(&args.run, &number, certificate, &hint, (text, object))?;
+            Ok(Status::Success)
+        }
+        (delivered, ..) => delivered
+            .and_then(|(status, text, object)| args.run.report(&text, &object).map(|()| status)),
+    };
+    session.conclude(outcome)
+}
+
+/// Makes the hint of a prime. Text tells of the prime at once, and JSON has one object for both.
+fn add_hint(
+    run: &RunArgs,
+    number: &Number,
+    certificate: &Certificate,
+    path: &Path,
+    (text, mut object): (String, Value),
+) -> Result<(), Error> {
+    if !run.json {
+        run.report(&text, &object)?;
+    }
+    let line = match why_none(certificate) {
+        Some(why) => {
+            object["no_hint"] = why.clone().into();
+            format!("{number} gets no hint: {why}")
+        }
+        None => hint::describe(
+            number,
+            &hinting::run(run.hint_request(number, certificate, path))?,
+            &mut object,
+        ),
+    };
+    run.report(&line, &object)
 }
 
 /// Finds now, and not after hours, what would keep the certificate from being written.
@@ -134,13 +179,12 @@ fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result
         .ok_or_else(|| store::already_exists(output))
 }
 
-/// Stores the certificate, if there is one, and then prints the verdict.
+/// Stores the certificate, if there is one, and then gives the verdict as text and as JSON.
 fn deliver(
-    run: &RunArgs,
     number: &Number,
     verdict: &Verdict,
     output: &Path,
-) -> Result<Status, Error> {
+) -> Result<(Status, String, Value), Error> {
     let (status, words, object) = match verdict {
         Verdict::Prime(certificate) => {
             let bytes = encode(certificate)?;
@@ -165,6 +209,9 @@ fn deliver(
             (Status::Undecided, words, object)
         }
     };
-    run.report(&format!("{} is {words}", number.with_formula()), &object)?;
-    Ok(status)
+    Ok((
+        status,
+        format!("{} is {words}", number.with_formula()),
+        object,
+    ))
 }

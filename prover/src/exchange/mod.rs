@@ -8,12 +8,11 @@ pub mod triple;
 use std::io::{self, Read};
 
 use pomcert_format::text::Lines;
-use pomcert_format::{Certificate, Nat, Pomerance, Proof, limits};
+use pomcert_format::{Certificate, Pomerance, Proof, limits};
 use rug::Integer;
-use rug::integer::Order;
 
 use crate::Error;
-use crate::prove::nat;
+use crate::modular::{integer, nat};
 
 /// What a text file for `import` holds.
 pub enum Imported {
@@ -36,10 +35,6 @@ pub fn read(mut source: impl Read) -> Result<Imported, String> {
     } else {
         triple::read(whole).map(Imported::Triple)
     }
-}
-
-fn integer(nat: &Nat) -> Integer {
-    Integer::from_digits(nat.as_be_bytes(), Order::Msf)
 }
 
 /// The value of decimal digits, and of nothing else.

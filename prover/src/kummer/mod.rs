@@ -10,10 +10,10 @@ use pomcert_format::{Kummer, Proof};
 use rug::Integer;
 
 use crate::error::Failure;
+use crate::modular::nat;
 use crate::modular::{divide, non_unit, require_unit};
 use crate::monitor::Monitor;
 use crate::periods::stage::repeat;
-use crate::prove::nat;
 use jacobian::Jacobian;
 use surface::{Point, Surface};
 

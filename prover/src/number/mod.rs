@@ -9,7 +9,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use pomcert_format::formula::{self, Expr};
-use pomcert_format::limits;
+use pomcert_format::{Certificate, limits};
 use rug::Integer;
 
 use crate::Error;
@@ -137,6 +137,28 @@ impl Number {
             Form::Plain
         };
         Self::new(value, form, typed)
+    }
+
+    /// The number of a certificate. Its formula may show a form that its value alone does not.
+    pub(crate) fn of_certificate(certificate: &Certificate) -> Result<Self, Error> {
+        let value = crate::modular::integer(&certificate.n);
+        let tree = certificate
+            .formula
+            .as_deref()
+            .map(formula::parse)
+            .and_then(Result::ok);
+        if tree
+            .as_ref()
+            .is_some_and(|tree| evaluate(tree).as_ref() != Some(&value))
+        {
+            return Err(Error::Input(
+                "the certificate is not a proof: its formula does not equal n".into(),
+            ));
+        }
+        match tree.and_then(|tree| recognise::by_formula(&tree, &value)) {
+            Some(term) => Self::new(value, Form::Cm(term), None),
+            None => Self::of_value(value, certificate.formula.clone()),
+        }
     }
 
     /// A command-line argument: a spelling, or `@FILE` for one in a file.

@@ -1,8 +1,9 @@
 //! Finding the form of a number from its value alone.
 
+use pomcert_format::formula::{Expr, Sign};
 use rug::Integer;
 
-use super::Form;
+use super::{Form, evaluate};
 use crate::cm::{Order, Sequence, Term};
 use crate::family;
 use crate::pomerance::supersingular;
@@ -26,6 +27,41 @@ pub fn recognise(n: &Integer) -> Form {
         return Form::Kummer { m, n };
     }
     any_sequence(n).map_or(Form::Plain, Form::Cm)
+}
+
+/// The term equal to n that a formula with summands a·V(P,Q,k) and b·V(P,Q,k+1) spells out.
+pub fn by_formula(tree: &Expr, n: &Integer) -> Option<Term> {
+    let Expr::Sum(summands) = tree else {
+        return None;
+    };
+    let small = |tree: &Expr| evaluate(tree)?.to_i64();
+    let lucas = |(sign, summand): &(Sign, Expr)| {
+        let (size, arguments) = match summand {
+            Expr::V(arguments) => (1, arguments),
+            Expr::Product(factors) => match &factors[..] {
+                [size, Expr::V(arguments)] => (small(size)?, arguments),
+                _ => return None,
+            },
+            _ => return None,
+        };
+        let pair = (small(&arguments[0])?, small(&arguments[1])?);
+        let order = Order::ALL
+            .into_iter()
+            .find(|o| (o.trace.into(), o.norm.into()) == pair)?;
+        Some((
+            order,
+            if *sign == Sign::Plus {
+                size
+            } else {
+                size.checked_neg()?
+            },
+        ))
+    };
+    let found: Vec<_> = summands.iter().filter_map(lucas).collect();
+    let &(order, a) = found.first()?;
+    // With a lone summand, γ is rational once a power of w has moved into wᵏ.
+    let b = found.get(1).map_or(0, |second| second.1);
+    (a != 0).then(|| term_equal_to(Sequence { order, a, b }, n))?
 }
 
 /// The term of a sequence that equals n. As N = Norm(γ)·Qᵏ + O(√N), few k can.

@@ -8,8 +8,8 @@ use super::inverse::gcd;
 use super::stage::repeat;
 use super::{Element, Parameters, PeriodRing, admit};
 use crate::error::Failure;
+use crate::modular::nat;
 use crate::monitor::Monitor;
-use crate::prove::nat;
 
 /// The largest d that a certificate may have.
 pub const MAX_DEGREE: u32 = 1 << 17;

@@ -3,6 +3,7 @@
 //! Each method finds the curve and the point in its own way, and [`Walker::conclude`] checks them.
 
 mod curve;
+pub mod hint;
 pub mod ramified;
 pub mod small;
 pub mod split;

@@ -7,7 +7,6 @@ use std::time::Instant;
 
 use rug::Integer;
 
-use super::Reg;
 use super::digits::Places;
 use super::kernels::{Routines, Transform};
 use super::pace::Pace;
@@ -15,6 +14,7 @@ use super::precision::largest_multiplier;
 use super::program::{Product, Program, Round};
 use super::quotient::Quotient;
 use super::shape::{Buffer, Shape};
+use super::{HALF_DOUBLING_SCALES, Reg};
 
 /// The round-off was too large to trust. No register has changed.
 #[derive(Debug)]
@@ -260,5 +260,19 @@ impl Engine {
         };
         let others = vec![self.scratch(), self.scratch(), self.spectrum_of(c)];
         self.run(&program, count, &[x, z], others)
+    }
+
+    pub fn half_doublings(&mut self, registers: [Reg; 4], count: u32) -> Result<(), Imprecise> {
+        let kind = |scale: i32| {
+            vec![Round::new(
+                Product::HalfDoubling(scale.into()),
+                &[0, 1, 2, 3],
+            )]
+        };
+        let program = Program {
+            kinds: &HALF_DOUBLING_SCALES.map(kind),
+            kind_of: &|step| step as usize % 2,
+        };
+        self.run(&program, count, &registers, Vec::new())
     }
 }

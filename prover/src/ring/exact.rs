@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use rug::Integer;
 
-use super::{Reg, Ring};
+use super::{HALF_DOUBLING_SCALES, Reg, Ring};
 
 /// Z/N in exact integers.
 pub struct ExactRing {
@@ -144,5 +144,24 @@ impl Ring for ExactRing {
         }
         self.write(x, px);
         self.write(z, pz);
+    }
+
+    fn half_doublings(&mut self, registers: [Reg; 4], count: u32) {
+        let m = &self.modulus;
+        let [mut s, mut r, mut t, mut z] = registers.map(|register| self.get(register));
+        for scale in HALF_DOUBLING_SCALES
+            .into_iter()
+            .cycle()
+            .take(count as usize)
+        {
+            let w = r - &s;
+            t = m.reduce(t * &s * -2);
+            r = m.reduce(s.square() * 2 + &t);
+            z = m.reduce(z * &w * scale);
+            s = m.reduce(w.square());
+        }
+        for (register, value) in registers.into_iter().zip([s, r, t, z]) {
+            self.write(register, value);
+        }
     }
 }

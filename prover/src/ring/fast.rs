@@ -186,4 +186,13 @@ impl Ring for FastRing {
             |ring| ring.doublings(x, z, c, count),
         );
     }
+
+    fn half_doublings(&mut self, registers: [Reg; 4], count: u32) {
+        self.attempt(
+            &registers,
+            count,
+            |engine| engine.half_doublings(registers, count),
+            |ring| ring.half_doublings(registers, count),
+        );
+    }
 }

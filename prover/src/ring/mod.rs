@@ -63,6 +63,9 @@ pub fn ring_for(term: &Term, options: &RingOptions) -> Box<dyn Ring> {
     }
 }
 
+/// Two isogenies lead to the first curve with x scaled by 4, which these factors of Z undo.
+const HALF_DOUBLING_SCALES: [i32; 2] = [2, 1];
+
 /// The name of a register. Registers come into being when first written, and read as zero before.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reg(pub usize);
@@ -117,4 +120,10 @@ pub trait Ring {
     ///
     /// A ring may scale X and Z by a common unit, so only their ratio is defined.
     fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32);
+
+    /// Applies `count` 2-isogenies that keep track of y, and of which two make a doubling.
+    ///
+    /// With W = R − S, each is (S, R, T, Z) ← (W², 2S·(S − T), −2S·T, k·W·Z), where k is 2 and 1
+    /// in turn.
+    fn half_doublings(&mut self, registers: [Reg; 4], count: u32);
 }

@@ -2,10 +2,12 @@
 
 /// The most buffers that one product names.
 pub const MOST_OPERANDS: usize = 5;
+/// The most that it transforms.
+pub const MOST_ACTIVE: usize = 4;
 
 /// What a round does to its operands a, b, c, d, e.
 ///
-/// The first one or two are *active*: they are transformed, changed and transformed back.
+/// The first one, two or four are *active*: they are transformed, changed and transformed back.
 /// The others are spectra, which stay transformed.
 #[derive(Clone, Copy, Debug)]
 pub enum Product {
@@ -23,11 +25,14 @@ pub enum Product {
     DoublingCross,
     /// a ← b·(a + c).
     DoublingClose,
+    /// (a, b, c, d) ← ((b − a)², 2a·(a − c), −2a·c, (b − a)·d times a small integer).
+    HalfDoubling(f64),
 }
 
 impl Product {
     fn active(self) -> usize {
         match self {
+            Self::HalfDoubling(_) => 4,
             Self::Isogeny(_) | Self::DoublingSquares | Self::DoublingCross => 2,
             Self::Spectrum | Self::Square | Self::Times | Self::DoublingClose => 1,
         }

@@ -1,7 +1,9 @@
 //! The monitor of a real run: progress on the terminal, checkpoints on disk, and signals.
 
 pub mod checkpoint;
+pub mod hinting;
 pub mod progress;
+mod shelf;
 pub mod signal;
 
 use std::time::{Duration, Instant};
@@ -88,7 +90,7 @@ impl Session {
     }
 
     /// A full disk costs the checkpoint, and must not cost the run.
-    fn save(&mut self) -> bool {
+    pub fn save(&mut self) -> bool {
         let saved = self.checkpoint.save(&self.stages);
         self.last_save = Instant::now();
         saved

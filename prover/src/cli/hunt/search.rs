@@ -6,10 +6,10 @@ use pomcert_format::limits;
 use serde_json::json;
 
 use super::{Target, listed};
-use crate::cli::Status;
-use crate::cli::common::{RunArgs, counted, prime_result, undecided_result};
+use crate::cli::common::{RunArgs, counted, prime_result, result_object, undecided_result};
+use crate::cli::{Status, hint};
 use crate::hunt::factors;
-use crate::hunt::search::{self, Record, Request, Shard, Summary};
+use crate::hunt::search::{self, News, Record, Request, Shard, Summary};
 use crate::{Error, Options};
 
 /// Find and prove every prime in a range of a family
@@ -43,6 +43,9 @@ pub struct Args {
     #[arg(long, value_name = "S", default_value_t = 1,
           value_parser = clap::value_parser!(u32).range(1..=limits::MAX_SEGMENTS as i64))]
     segments: u32,
+    /// Also write a hint for each prime that gains from one, for pomverify --quick
+    #[arg(long)]
+    hint: bool,
     #[command(flatten)]
     run: RunArgs,
 }
@@ -66,10 +69,20 @@ pub fn run(args: Args) -> Result<Status, Error> {
             segments: args.segments,
             ..Options::default()
         },
+        hints: args.hint,
         interval: args.run.checkpoint_interval,
     };
     super::warn_if_barren(series);
-    let summary = search::run(&request, &args.dir, &mut |record| announce(&args, record))?;
+    let summary = search::run(&request, &args.dir, &mut |news| match news {
+        News::Prime(record) => announce(&args, record),
+        News::Hint(k, stored) => {
+            let number = series.number(*k)?;
+            let mut object = result_object("hinted", &number);
+            object["k"] = (*k).into();
+            args.run
+                .report(&hint::describe(&number, stored, &mut object), &object)
+        }
+    })?;
     conclude(&args, &request, &summary)
 }
 
@@ -91,6 +104,7 @@ fn conclude(args: &Args, request: &Request, summary: &Summary) -> Result<Status,
         excluded,
         primes,
         undecided,
+        hinted,
     } = summary;
     let Request {
         series,
@@ -111,11 +125,18 @@ fn conclude(args: &Args, request: &Request, summary: &Summary) -> Result<Status,
     if !undecided.is_empty() {
         text += &format!("; probable primes without a proof at {}", listed(undecided));
     }
-    let object = json!({
+    let mut object = json!({
         "verdict": "done", "family": series.to_string(), "from": from, "to": to,
         "shard": shard.to_string(), "done": decided, "excluded": excluded,
         "primes": primes, "undecided": undecided,
     });
+    if let Some(hinted) = hinted {
+        text += &format!("; {}", counted(hinted.len(), "hint"));
+        if hinted.len() < primes.len() {
+            text += ", as the other proofs are too small to gain from one or of another kind";
+        }
+        object["hinted"] = json!(hinted);
+    }
     args.run.report(&text, &object)?;
     Ok(if undecided.is_empty() {
         Status::Success

@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Shard;
 use crate::hunt::Series;
-use crate::prove::nat;
+use crate::modular::nat;
 use crate::session::progress::say;
 use crate::{Error, Number, store};
 
@@ -234,10 +234,15 @@ impl Directory {
         self.path.join(format!("{}.cbor", number.file_stem()))
     }
 
-    /// Whether an undamaged certificate for the number is there. Its proof is not checked.
+    /// The number's certificate, if an undamaged one is there. Its proof is not checked.
+    pub fn read_certificate(&self, number: &Number) -> Option<Certificate> {
+        let found = Certificate::decode(&fs::read(self.certificate(number)).ok()?).ok();
+        found.filter(|found| found.n == nat(number.value()))
+    }
+
+    /// Whether [`read_certificate`](Self::read_certificate) finds one.
     pub fn has_certificate(&self, number: &Number) -> bool {
-        let bytes = fs::read(self.certificate(number)).unwrap_or_default();
-        Certificate::decode(&bytes).is_ok_and(|found| found.n == nat(number.value()))
+        self.read_certificate(number).is_some()
     }
 }
 

@@ -6,6 +6,7 @@
 mod candidate;
 mod cost;
 mod directory;
+mod hints;
 mod ledger;
 mod pool;
 mod record;
@@ -18,6 +19,7 @@ use std::path::Path;
 use std::time::Duration;
 
 use directory::{Directory, Plan};
+use hints::Need;
 use ledger::Ledger;
 use pool::Pool;
 pub use record::{Class, Record};
@@ -27,6 +29,7 @@ use super::Series;
 use super::abc::Candidates;
 use super::sieve::{SavedSieve, Sieve};
 use crate::ring::RingOptions;
+use crate::session::hinting::Stored;
 use crate::session::progress::say;
 use crate::session::signal;
 use crate::{Error, Options};
@@ -55,6 +58,8 @@ pub struct Request {
     pub ring: RingOptions,
     /// How to prove.
     pub options: Options,
+    /// Whether each prime should have a hint.
+    pub hints: bool,
     /// The time between checkpoints.
     pub interval: Duration,
 }
@@ -69,6 +74,16 @@ pub struct Summary {
     pub primes: Vec<u32>,
     /// The indices of the probable primes without a proof.
     pub undecided: Vec<u32>,
+    /// The indices of the primes that have a hint, if hints were asked for.
+    pub hinted: Option<Vec<u32>>,
+}
+
+/// What a run tells of as it goes, once it is on disk.
+pub enum News {
+    /// A prime, proved or not.
+    Prime(Record),
+    /// The hint of the prime at this index.
+    Hint(u32, Stored),
 }
 
 struct Search<'a> {
@@ -80,12 +95,11 @@ struct Search<'a> {
     own: Vec<u32>,
 }
 
-/// Runs a shard to its end in the directory at `path`. `report` hears of each new prime, proved or
-/// not.
+/// Runs a shard to its end in the directory at `path`.
 pub fn run(
     request: &Request,
     path: &Path,
-    report: &mut dyn FnMut(&Record) -> Result<(), Error>,
+    report: &mut dyn FnMut(&News) -> Result<(), Error>,
 ) -> Result<Summary, Error> {
     let directory = Directory::create(path, request.series)?;
     let _lock = directory.lock(request.shard)?;
@@ -96,8 +110,16 @@ pub fn run(
     search.directory.tidy(&search.plan, finished)?;
 
     let sieve = search.sieve()?;
+    let unhinted = search.primes_with(&lost, |need| matches!(need, Need::Open(_)))?;
     let queue: Vec<u32> = lost.into_iter().chain(search.pending()).collect();
-    let pool = Pool::new(request, &search.directory, &mut search.ledger, &queue);
+    let unhinted = unhinted.unwrap_or_default();
+    let pool = Pool::new(
+        request,
+        &search.directory,
+        &mut search.ledger,
+        &unhinted,
+        &queue,
+    );
     pool.run(&mut search.plan, report)?;
     sieve.conclude();
 
@@ -107,6 +129,7 @@ pub fn run(
         excluded: search.own.len() - decided,
         primes: search.found(Class::Prime).collect(),
         undecided: search.found(Class::Undecided).collect(),
+        hinted: search.primes_with(&[], |need| matches!(need, Need::Met))?,
     })
 }
 
@@ -145,6 +168,24 @@ impl<'a> Search<'a> {
     fn found(&self, class: Class) -> impl Iterator<Item = u32> {
         let indices = self.ledger.indices_of(class);
         indices.filter(|k| self.own.binary_search(k).is_ok())
+    }
+
+    /// If hints were asked for: the primes, apart from the `lost`, whose need of one is as wanted.
+    fn primes_with(
+        &self,
+        lost: &[u32],
+        wanted: fn(&Need) -> bool,
+    ) -> Result<Option<Vec<u32>>, Error> {
+        if !self.request.hints {
+            return Ok(None);
+        }
+        let mut primes = Vec::new();
+        for k in self.found(Class::Prime).filter(|k| !lost.contains(k)) {
+            if wanted(&hints::need(&self.directory, k)?) {
+                primes.push(k);
+            }
+        }
+        Ok(Some(primes))
     }
 
     /// The candidates that have no record.

@@ -9,8 +9,8 @@ use rug::Integer;
 
 use super::directory::{Directory, Plan};
 use super::ledger::Ledger;
-use super::record::{Class, Record};
-use super::{Request, candidate, cost};
+use super::record::Class;
+use super::{News, Request, candidate, cost, hints};
 use crate::Error;
 use crate::monitor::{Monitor, State};
 use crate::ring::RingOptions;
@@ -27,6 +27,8 @@ pub struct Pool<'a> {
     request: &'a Request,
     directory: &'a Directory,
     ledger: Mutex<&'a mut Ledger>,
+    /// Primes of earlier runs that lack a hint. They come before the queue.
+    unhinted: &'a [u32],
     queue: &'a [u32],
     next: AtomicUsize,
     /// Set after an error, so that the other tests do not run on for hours.
@@ -35,8 +37,13 @@ pub struct Pool<'a> {
     work_done: AtomicU64,
 }
 
-/// A record that is on disk, and the seconds it took if it was a whole Fermat test.
-type Finished = (Record, Option<f64>);
+/// Work that is on disk.
+enum Finished {
+    /// A whole Fermat test at this index, which took so many seconds.
+    Test(u32, f64),
+    News(News),
+    Other,
+}
 
 impl<'a> Pool<'a> {
     /// A pool that takes the indices of `queue` in order.
@@ -44,12 +51,14 @@ impl<'a> Pool<'a> {
         request: &'a Request,
         directory: &'a Directory,
         ledger: &'a mut Ledger,
+        unhinted: &'a [u32],
         queue: &'a [u32],
     ) -> Self {
         Self {
             request,
             directory,
             ledger: Mutex::new(ledger),
+            unhinted,
             queue,
             next: 0.into(),
             stop: false.into(),
@@ -57,11 +66,11 @@ impl<'a> Pool<'a> {
         }
     }
 
-    /// Decides every index, and hands each record to `report` once it is on disk.
+    /// Decides every index, and hands the news to `report`.
     pub fn run(
         &self,
         plan: &mut Plan,
-        report: &mut dyn FnMut(&Record) -> Result<(), Error>,
+        report: &mut dyn FnMut(&News) -> Result<(), Error>,
     ) -> Result<(), Error> {
         let (series, count) = (self.request.series, self.queue.len());
         let mut progress = Progress::new("Mbit");
@@ -72,14 +81,13 @@ impl<'a> Pool<'a> {
         let mut failure = None;
         std::thread::scope(|scope| {
             let (sender, receiver) = mpsc::channel();
-            for _ in 0..self.request.ring.threads.min(count) {
+            for _ in 0..self.request.ring.threads.min(self.tasks()) {
                 let own = sender.clone();
                 let work = move || {
-                    while let Some(&k) = self.take() {
-                        let outcome = self.decide(k);
+                    self.work_through(|outcome| {
                         self.stop.fetch_or(outcome.is_err(), Relaxed);
                         let _ = own.send(outcome);
-                    }
+                    });
                 };
                 if let Err(error) = crate::hunt::spawn(scope, work) {
                     let _ = sender.send(Err(error));
@@ -89,15 +97,12 @@ impl<'a> Pool<'a> {
             drop(sender);
             loop {
                 let outcome = match receiver.recv_timeout(REDRAW) {
-                    Ok(Ok((record, seconds))) => {
-                        if let Some(seconds) = seconds {
-                            (spent, predicted) = (spent + seconds, predicted + relative(record.k));
-                        }
-                        match record.verdict {
-                            Class::Composite | Class::Neither => Ok(()),
-                            Class::Prime | Class::Undecided => progress.suspend(|| report(&record)),
-                        }
+                    Ok(Ok(Finished::Test(k, seconds))) => {
+                        (spent, predicted) = (spent + seconds, predicted + relative(k));
+                        Ok(())
                     }
+                    Ok(Ok(Finished::News(news))) => progress.suspend(|| report(&news)),
+                    Ok(Ok(Finished::Other)) => Ok(()),
                     Ok(Err(error)) => Err(error),
                     Err(RecvTimeoutError::Timeout) => Ok(()),
                     Err(RecvTimeoutError::Disconnected) => break,
@@ -119,16 +124,49 @@ impl<'a> Pool<'a> {
             }
         });
         match failure {
-            None if self.next.load(Relaxed) < count => Err(Error::Interrupted),
+            None if self.next.load(Relaxed) < self.tasks() => Err(Error::Interrupted),
             failure => failure.map_or(Ok(()), Err),
         }
     }
 
-    fn take(&self) -> Option<&u32> {
-        if self.stop.load(Relaxed) || signal::received().is_some() {
-            return None;
+    fn tasks(&self) -> usize {
+        self.unhinted.len() + self.queue.len()
+    }
+
+    /// With fewer tasks than cores, each gets several.
+    fn ring(&self) -> RingOptions {
+        let threads = (self.request.ring.threads / self.tasks()).max(1);
+        RingOptions {
+            threads,
+            ..self.request.ring
         }
-        self.queue.get(self.next.fetch_add(1, Relaxed))
+    }
+
+    /// Takes tasks until there are none, or the pool stops.
+    fn work_through(&self, send: impl Fn(Result<Finished, Error>)) {
+        let hint =
+            |k| {
+                let stored = hints::supply(self.request, self.directory, k, self.ring());
+                send(stored.map(|new| {
+                    new.map_or(Finished::Other, |new| Finished::News(News::Hint(k, new)))
+                }));
+            };
+        while !self.stop.load(Relaxed) && signal::received().is_none() {
+            let task = self.next.fetch_add(1, Relaxed);
+            let Some(place) = task.checked_sub(self.unhinted.len()) else {
+                hint(self.unhinted[task]);
+                continue;
+            };
+            let Some(&k) = self.queue.get(place) else {
+                return;
+            };
+            let outcome = self.decide(k);
+            let proved = matches!(&outcome, Ok(Finished::News(News::Prime(record))) if record.verdict == Class::Prime);
+            send(outcome);
+            if proved && self.request.hints {
+                hint(k);
+            }
+        }
     }
 
     fn ledger(&self) -> MutexGuard<'_, &'a mut Ledger> {
@@ -147,7 +185,6 @@ impl<'a> Pool<'a> {
     fn decide(&self, k: u32) -> Result<Finished, Error> {
         let Request {
             series,
-            ring,
             options,
             interval,
             ..
@@ -162,11 +199,8 @@ impl<'a> Pool<'a> {
             steps: 1,
             resumed: false,
         };
-        // With fewer candidates than cores, each gets several.
-        let threads = (ring.threads / self.queue.len()).max(1);
-        let ring = RingOptions { threads, ..*ring };
         let start = Instant::now();
-        let record = candidate::decide(self.directory, k, (&ring, options), &mut job);
+        let record = candidate::decide(self.directory, k, (&self.ring(), options), &mut job);
         let seconds = start.elapsed().as_secs_f64();
         job.credit(job.work);
         if let Err(Error::Interrupted) = record {
@@ -175,7 +209,11 @@ impl<'a> Pool<'a> {
         let stored = record.and_then(|record| {
             self.ledger().append([record.clone()])?;
             let whole_test = record.res64.is_some() && !job.resumed;
-            Ok((record, whole_test.then_some(seconds)))
+            Ok(match record.verdict {
+                Class::Prime | Class::Undecided => Finished::News(News::Prime(record)),
+                _ if whole_test => Finished::Test(k, seconds),
+                _ => Finished::Other,
+            })
         });
         job.session.conclude(stored)
     }

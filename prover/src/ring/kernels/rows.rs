@@ -133,6 +133,14 @@ pub unsafe fn leaves<V: Vector>(
             Product::DoublingClose => each_point!(i, z in a => {
                 *z = *b.add(i) * (*z + *c.add(i));
             }),
+            Product::HalfDoubling(scale) => {
+                let (scale, zero) = (Point::splat([scale, 0.0]), Point::splat([0.0; 2]));
+                each_point!(i, s in a, r in b, t in c, z in d => {
+                    let (w, twice) = (*r - *s, *s + *s);
+                    (*r, *t) = (twice * (*s - *t), twice * (zero - *t));
+                    (*s, *z) = (w.square(), w * *z * scale);
+                });
+            }
         }
     }
 }

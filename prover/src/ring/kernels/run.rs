@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use super::{Routines, Watch};
 use crate::ring::digits::Places;
-use crate::ring::program::{Program, Round};
+use crate::ring::program::{MOST_ACTIVE, Program, Round};
 use crate::ring::quotient::Quotient;
 use crate::ring::shape::{Buffer, Shape};
 use crate::ring::tables::Tables;
@@ -44,8 +44,8 @@ pub struct Transform {
 struct Job<'a> {
     transform: &'a Transform,
     buffers: Vec<*mut f64>,
-    /// For each member, the carries out of its last column, for each of two outputs.
-    carries: Vec<[Mutex<Buffer>; 2]>,
+    /// For each member, the carries out of its last column, for each output.
+    carries: Vec<[Mutex<Buffer>; MOST_ACTIVE]>,
     failed: AtomicBool,
 }
 
@@ -83,11 +83,11 @@ impl Transform {
     ) -> Watch {
         assert!(buffers.iter().all(|b| b.len() == self.shape.doubles()));
         let threads = threads.clamp(1, self.most_threads());
-        let carries = || Mutex::new(self.no_carries());
+        let carries = |_| Mutex::new(self.no_carries());
         let job = Job {
             transform: self,
             buffers: buffers.iter_mut().map(|b| b.as_mut_ptr()).collect(),
-            carries: (0..threads).map(|_| [carries(), carries()]).collect(),
+            carries: (0..threads).map(|_| std::array::from_fn(carries)).collect(),
             failed: AtomicBool::new(false),
         };
         let mut watch = Watch::default();

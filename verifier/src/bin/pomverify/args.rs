@@ -26,6 +26,8 @@ pub struct Args {
     pub options: Options,
     pub triples: bool,
     pub show: bool,
+    pub quick: bool,
+    pub hint: Option<PathBuf>,
     pub segment: Option<u64>,
     pub checkpoint: Option<PathBuf>,
     pub checkpoint_interval: Option<Duration>,
@@ -42,6 +44,9 @@ pub fn parse() -> Result<Command, lexopt::Error> {
             Value(path) => args.inputs.push(path.into()),
             Long("expect") if args.options.expect.is_some() => Err("give --expect only once")?,
             Long("expect") => args.options.expect = Some(expected(parser.value()?)?),
+            Long("quick") => args.quick = true,
+            Long("hint") if args.hint.is_some() => Err("give --hint only once")?,
+            Long("hint") => (args.quick, args.hint) = (true, Some(parser.value()?.into())),
             Long("triples") => args.triples = true,
             Long("show") => args.show = true,
             Long("segment") if args.segment.is_some() => Err("give --segment only once")?,
@@ -79,6 +84,7 @@ pub fn parse() -> Result<Command, lexopt::Error> {
 impl Args {
     fn conflict(&self) -> Option<&'static str> {
         let of_one = self.segment.is_some() || self.checkpoint.is_some();
+        let several = self.inputs.len() > 1 || self.inputs.iter().any(|path| path.is_dir());
         Some(match &self.inputs[..] {
             [] => "name a certificate or a directory",
             _ if self.show && (of_one || self.triples || self.options.expect.is_some()) => {
@@ -87,10 +93,16 @@ impl Args {
             _ if self.triples && of_one => {
                 "--segment and --checkpoint need a certificate: make one with `pomprove import`"
             }
+            _ if self.quick && (self.triples || self.segment.is_some()) => {
+                "--quick and --hint check a whole certificate, so they take no --triples or --segment"
+            }
+            _ if self.hint.is_some() && several => {
+                "--hint serves one certificate; --quick finds the hint beside each of several"
+            }
             _ if self.checkpoint.is_none() && self.checkpoint_interval.is_some() => {
                 "--checkpoint-interval needs --checkpoint FILE"
             }
-            inputs if self.checkpoint.is_some() && (inputs.len() > 1 || inputs[0].is_dir()) => {
+            _ if self.checkpoint.is_some() && several => {
                 "--checkpoint serves one certificate at a time"
             }
             _ => return None,

@@ -3,15 +3,15 @@
 use std::path::Path;
 
 use pomcert_format::Certificate;
-use pomcert_format::limits::MAX_FILE_BYTES;
-use pomverify::{Error, Monitor, Options};
+use pomverify::{Error, Monitor, Options, Proved};
 use sha2::{Digest, Sha256};
 
 use crate::args::Args;
 use crate::checkpoint::Checkpointer;
+use crate::hint::{self, HintFile};
 use crate::inputs::{self, Input};
 use crate::progress::Progress;
-use crate::report::{Report, Verdict, printable};
+use crate::report::{Report, Verdict, hex, printable};
 use crate::show;
 use crate::store::Identity;
 
@@ -21,82 +21,134 @@ pub fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
         Ok(read) => read,
         Err(reason) => return Report::refusal(path, Verdict::Malformed, &reason),
     };
-    let hex: String = sha256.iter().map(|byte| format!("{byte:02x}")).collect();
-    if args.show {
-        return show::show(path, &certificate, &hex, options.engine);
-    }
-    let progress = Progress::new(printable(&path.to_string_lossy()), args.quiet);
-    let check = |monitor: &dyn Monitor| check(path, &certificate, args.segment, options, monitor);
-    let mut report = match &args.checkpoint {
-        None => check(&progress).unwrap_or_else(|error| Report::failure(path, &error)),
-        Some(file) => {
-            let identity = Identity {
-                sha256,
-                segment: args.segment,
-            };
-            match Checkpointer::open(file, identity, args.checkpoint_interval, &progress) {
-                Ok(checkpointer) => checkpointer.conclude(path, check(&checkpointer)),
-                Err(reason) => Report::refusal(path, Verdict::Error, &reason),
-            }
-        }
+    let job = Job {
+        path,
+        certificate: &certificate,
+        sha256,
+        args,
+        options,
     };
-    report.string("kind", certificate.proof.kind());
-    report.string("sha256", &hex);
-    if let Some(segment) = args.segment {
-        report.raw("segment", segment);
+    let hint = (args.quick || args.show)
+        .then(|| hint::find(path, args))
+        .flatten();
+    if args.show {
+        return show::show(path, &certificate, &hex(&sha256), hint.as_ref(), args);
     }
+    let mut report = match (&hint, args.segment) {
+        (Some(hint), _) => job.quick(hint),
+        (None, Some(segment)) => job.segment(segment),
+        (None, None) => job.full(),
+    };
+    report.string("check", if hint.is_some() { "quick" } else { "full" });
+    report.string("kind", certificate.proof.kind());
+    report.string("sha256", &hex(&sha256));
     report.raw("segments", certificate.proof.segments());
     match report.verdict {
         Verdict::Prime => report.notes(&certificate, "; unchecked notes: "),
-        Verdict::Partial => report.text += &format!("; certificate SHA-256 {hex}"),
+        Verdict::Partial => report.text += &format!("; certificate SHA-256 {}", hex(&sha256)),
         _ => {}
     }
     report
 }
 
-/// The certificate, and the SHA-256 of its file, which is its one encoding.
 fn read(input: &Input) -> Result<(Certificate, [u8; 32]), String> {
-    let source = input
-        .fault
-        .clone()
-        .map_or_else(|| inputs::open(&input.path), Err)?;
-    // The decoder would find this out too, but only after holding that many bytes.
-    if input
-        .path
-        .metadata()
-        .is_ok_and(|file| file.len() > MAX_FILE_BYTES)
-    {
-        return Err(format!(
-            "over the limit of {MAX_FILE_BYTES} bytes in a file"
-        ));
-    }
+    input.fault.clone().map_or(Ok(()), Err)?;
     let explain = |error| match error {
         pomcert_format::Error::TextFile => {
             format!("{error}; for triples add --triples, and for JSON use `pomprove import`")
         }
+        pomcert_format::Error::OtherFile { .. } => {
+            format!("{error}; name its certificate, and add --quick")
+        }
         _ => error.to_string(),
     };
-    let certificate = Certificate::read(source).map_err(explain)?;
-    let sha256 = Sha256::digest(certificate.encode().map_err(explain)?).into();
-    Ok((certificate, sha256))
+    inputs::read(&input.path, |source| {
+        Certificate::read(source).map_err(explain)
+    })
 }
 
-fn check(
-    path: &Path,
-    certificate: &Certificate,
-    segment: Option<u64>,
-    options: &Options,
-    monitor: &dyn Monitor,
-) -> Result<Report, Error> {
-    let Some(segment) = segment else {
-        let proved = pomverify::verify_with(certificate, options, monitor)?;
-        let mut report = Report::new(path, Verdict::Prime);
-        report.number(&proved.n, certificate.formula.as_deref());
-        report.text += &format!(", by a {} proof", certificate.proof.kind());
-        return Ok(report);
-    };
-    let last = pomverify::verify_segment(certificate, segment, options, monitor)?.segments - 1;
-    let mut report = Report::new(path, Verdict::Partial);
-    report.text = format!("segment {segment} of 0..{last} holds, which alone proves nothing");
-    Ok(report)
+struct Job<'a> {
+    path: &'a Path,
+    certificate: &'a Certificate,
+    sha256: [u8; 32],
+    args: &'a Args,
+    options: &'a Options,
+}
+
+impl Job<'_> {
+    fn full(&self) -> Report {
+        if !self.args.quiet {
+            hint::mention_quick(self.path, self.certificate);
+        }
+        let why = if self.args.quick {
+            ", as it has no hint"
+        } else {
+            ""
+        };
+        self.monitored(self.sha256, |monitor| {
+            let proved = pomverify::verify_with(self.certificate, self.options, monitor)?;
+            Ok(self.prime(&proved, &format!("full check{why}")))
+        })
+    }
+
+    fn segment(&self, segment: u64) -> Report {
+        let mut report = self.monitored(self.sha256, |monitor| {
+            let partial =
+                pomverify::verify_segment(self.certificate, segment, self.options, monitor)?;
+            let last = partial.segments - 1;
+            let mut report = Report::new(self.path, Verdict::Partial);
+            report.text =
+                format!("segment {segment} of 0..{last} holds, which alone proves nothing");
+            Ok(report)
+        });
+        report.raw("segment", segment);
+        report
+    }
+
+    fn quick(&self, file: &HintFile) -> Report {
+        let mut report = match &file.content {
+            Err(reason) => Report::hint_refusal(self.path, Verdict::Malformed, reason),
+            Ok((hint, sha256)) => {
+                // A checkpoint of this check fits neither the full one nor another hint's.
+                let both = Sha256::digest([self.sha256, *sha256].as_flattened());
+                let mut report = self.monitored(both.into(), |monitor| {
+                    let proved =
+                        pomverify::verify_quick(self.certificate, hint, self.options, monitor)?;
+                    Ok(self.prime(&proved, "quick check"))
+                });
+                report.string("hint_sha256", &hex(sha256));
+                report
+            }
+        };
+        report.name_hint(&file.path);
+        report
+    }
+
+    fn prime(&self, proved: &Proved, how: &str) -> Report {
+        let mut report = Report::new(self.path, Verdict::Prime);
+        report.number(&proved.n, self.certificate.formula.as_deref());
+        report.text += &format!(", by a {} proof; {how}", self.certificate.proof.kind());
+        report
+    }
+
+    /// Runs a check with progress and, if asked, with a checkpoint of what `sha256` names.
+    fn monitored(
+        &self,
+        sha256: [u8; 32],
+        check: impl FnOnce(&dyn Monitor) -> Result<Report, Error>,
+    ) -> Report {
+        let Self { path, args, .. } = self;
+        let progress = Progress::new(printable(&path.to_string_lossy()), args.quiet);
+        let Some(file) = &args.checkpoint else {
+            return check(&progress).unwrap_or_else(|error| Report::failure(path, &error));
+        };
+        let identity = Identity {
+            sha256,
+            segment: args.segment,
+        };
+        match Checkpointer::open(file, identity, args.checkpoint_interval, &progress) {
+            Ok(checkpointer) => checkpointer.conclude(path, check(&checkpointer)),
+            Err(reason) => Report::refusal(path, Verdict::Error, &reason),
+        }
+    }
 }

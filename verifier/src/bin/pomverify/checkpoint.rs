@@ -80,6 +80,7 @@ impl<'a> Checkpointer<'a> {
     /// The report on a check that ran under this monitor.
     pub fn conclude(&self, path: &Path, result: Result<Report, Error>) -> Report {
         let file = printable(&self.file.to_string_lossy());
+        let useless = matches!(&result, Err(Error::Invalid(invalid)) if invalid.is_of_hint());
         let mut report = match result {
             Ok(report) => report,
             Err(Error::Stopped) => {
@@ -101,6 +102,7 @@ impl<'a> Checkpointer<'a> {
         }
         // A mistyped --expect is invalid too, and must not cost the work that was saved.
         if matches!(report.verdict, Verdict::Prime | Verdict::Partial)
+            || useless
             || lock(&self.shared).tasks.is_empty()
         {
             report.finished_checkpoint = Some(self.file.into());
@@ -166,6 +168,11 @@ impl Monitor for Checkpointer<'_> {
             ));
         }
         ControlFlow::Continue(())
+    }
+
+    fn keep(&self, task: u64, done: u64, state: &dyn Fn() -> Vec<Integer>) {
+        let state = Some(state());
+        lock(&self.shared).tasks.insert(task, Task { done, state });
     }
 
     fn held(&self, task: u64) {

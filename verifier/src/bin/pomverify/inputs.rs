@@ -4,6 +4,9 @@ use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use pomcert_format::limits::MAX_FILE_BYTES;
+use sha2::{Digest, Sha256};
+
 /// A file to check, or a directory that yields none.
 pub struct Input {
     pub path: PathBuf,
@@ -17,6 +20,34 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>, String> {
     Ok(Box::new(
         File::open(path).map_err(|error| format!("cannot open: {error}"))?,
     ))
+}
+
+/// What `decode` makes of a whole file, and the file's SHA-256.
+pub fn read<T>(
+    path: &Path,
+    decode: impl FnOnce(&mut dyn Read) -> Result<T, String>,
+) -> Result<(T, [u8; 32]), String> {
+    let mut source = Hashing(open(path)?, Sha256::new());
+    // The decoder would find this out too, but only after holding that many bytes.
+    if path
+        .metadata()
+        .is_ok_and(|file| file.len() > MAX_FILE_BYTES)
+    {
+        return Err(format!(
+            "over the limit of {MAX_FILE_BYTES} bytes in a file"
+        ));
+    }
+    Ok((decode(&mut source)?, source.1.finalize().into()))
+}
+
+struct Hashing(Box<dyn Read>, Sha256);
+
+impl Read for Hashing {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.0.read(buffer)?;
+        self.1.update(&buffer[..count]);
+        Ok(count)
+    }
 }
 
 pub fn expand(paths: &[PathBuf]) -> Vec<Input> {

@@ -4,6 +4,7 @@
 mod args;
 mod check;
 mod checkpoint;
+mod hint;
 mod inputs;
 mod progress;
 mod report;

@@ -76,17 +76,38 @@ impl Report {
         report
     }
 
+    /// A refusal that is no judgement of the certificate.
+    pub fn hint_refusal(path: &Path, verdict: Verdict, cause: &str) -> Self {
+        let reason = format!(
+            "the hint failed, not the certificate, which a full check can still decide: {cause}"
+        );
+        let mut report = Self::refusal(path, verdict, &reason);
+        report.raw("hint_failed", true);
+        report
+    }
+
     pub fn failure(path: &Path, error: &Error) -> Self {
         let verdict = match error {
             Error::Invalid(_) => Verdict::Invalid,
             Error::Malformed(_) => Verdict::Malformed,
             _ => Verdict::Error,
         };
-        let mut report = Self::refusal(path, verdict, &error.to_string());
+        let mut report = match error {
+            Error::Invalid(invalid) if invalid.is_of_hint() => {
+                Self::hint_refusal(path, verdict, &error.to_string())
+            }
+            _ => Self::refusal(path, verdict, &error.to_string()),
+        };
         if let Error::Invalid(invalid) = error {
             report.string("rule", invalid.rule);
         }
         report
+    }
+
+    pub fn name_hint(&mut self, path: &Path) {
+        let name = path.to_string_lossy();
+        self.text += &format!("; hint {}", printable(&name));
+        self.string("hint", &name);
     }
 
     pub fn at_line(mut self, line: u64) -> Self {
@@ -198,6 +219,10 @@ impl Decimal {
             None => format!("{first}...{last}"),
         }
     }
+}
+
+pub fn hex(bytes: &[u8]) -> String {
+    bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Escapes whatever could move the cursor or reorder a line.

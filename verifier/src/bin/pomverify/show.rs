@@ -3,14 +3,28 @@
 use std::path::Path;
 
 use pomcert_format::{Certificate, Nat, Proof};
-use pomverify::Engine;
 use rug::Integer;
 use rug::integer::Order;
 
+use crate::args::Args;
+use crate::hint::HintFile;
 use crate::progress::duration;
-use crate::report::{Decimal, Report, Verdict};
+use crate::report::{Decimal, Report, Verdict, printable};
 
-pub fn show(path: &Path, certificate: &Certificate, sha256: &str, engine: Engine) -> Report {
+pub fn show(
+    path: &Path,
+    certificate: &Certificate,
+    sha256: &str,
+    hint: Option<&HintFile>,
+    args: &Args,
+) -> Report {
+    let quick = hint.map(|file| (file, quick_products(path, certificate, file)));
+    if args.quick
+        && let Some((file, Err(mut refusal))) = quick
+    {
+        refusal.name_hint(&file.path);
+        return refusal;
+    }
     let Certificate {
         n, proof, formula, ..
     } = certificate;
@@ -26,12 +40,56 @@ pub fn show(path: &Path, certificate: &Certificate, sha256: &str, engine: Engine
     count(&mut report, "segments", proof.segments());
     string(&mut report, "sha256", sha256);
     string(&mut report, "cost", &cost(proof, n.bits()));
-    if let Some(seconds) = pomverify::estimate(certificate, engine).map(|time| time.as_secs_f64()) {
-        report.text += &format!("; about {} on one thread here", duration(seconds));
-        report.raw("estimated_seconds", format!("{seconds:.3}"));
+    let seconds =
+        pomverify::estimate(certificate, args.options.engine).map(|time| time.as_secs_f64());
+    time(&mut report, "estimated_seconds", seconds);
+    if let Proof::Pomerance(proof) = proof {
+        let full = 5.0 * proof.r as f64;
+        let (products, hint) = match quick {
+            Some((file, Ok(products))) => {
+                report.string("hint", &file.path.to_string_lossy());
+                (Some(products), printable(&file.path.to_string_lossy()))
+            }
+            Some((_, Err(refusal))) => (None, refusal.text),
+            None => match pomverify::least_quick_products(certificate) {
+                Some(least) if (least as f64) < full => (
+                    Some(least),
+                    "none is here; `pomprove hint` makes one".into(),
+                ),
+                _ => (None, "none would make so small a check quicker".into()),
+            },
+        };
+        if let Some(products) = products {
+            string(
+                &mut report,
+                "quick_cost",
+                &format!("about {products} products modulo n"),
+            );
+            let share = products as f64 / full;
+            time(
+                &mut report,
+                "quick_estimated_seconds",
+                seconds.map(|seconds| seconds * share),
+            );
+        }
+        label(&mut report, "hint", &hint);
     }
     report.notes(certificate, "\n  notes      ");
     report
+}
+
+/// The cost of the quick check, or the report that would refuse its hint at once.
+fn quick_products(path: &Path, certificate: &Certificate, file: &HintFile) -> Result<u64, Report> {
+    let malformed = |reason: &String| Report::hint_refusal(path, Verdict::Malformed, reason);
+    let (hint, _) = file.content.as_ref().map_err(malformed)?;
+    pomverify::quick_products(certificate, hint).map_err(|error| Report::failure(path, &error))
+}
+
+fn time(report: &mut Report, key: &str, seconds: Option<f64>) {
+    if let Some(seconds) = seconds {
+        report.text += &format!("; about {} on one thread here", duration(seconds));
+        report.raw(key, format!("{seconds:.3}"));
+    }
 }
 
 fn fields(report: &mut Report, proof: &Proof) {

@@ -176,7 +176,7 @@ fn decode(bytes: &[u8], identity: &Identity) -> Result<Found, String> {
         None if rest.starts_with(&identity.sha256) => {
             Err("it was saved with another --segment".into())
         }
-        None => Err("it belongs to another certificate".into()),
+        None => Err("it belongs to another certificate, hint or kind of check".into()),
     }
 }
 

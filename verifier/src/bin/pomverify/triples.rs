@@ -43,6 +43,8 @@ fn check(path: &Path, triple: &Triple, args: &Args) -> Report {
         Ok(proved) => {
             let mut report = Report::new(path, Verdict::Prime);
             report.number(&proved.n, None);
+            report.text += "; full check";
+            report.string("check", "full");
             report
         }
         Err(error) => Report::failure(path, &error),

@@ -1,0 +1,60 @@
+//! From bytes to a certificate or a hint, or to the cause of their refusal.
+
+use std::io::Read;
+
+use crate::cbor::Value;
+use crate::envelope::{CERTIFICATE, Envelope, HINT};
+use crate::{Certificate, Error, Hint, body, damage};
+
+/// Files up to this size are held whole, so that damage to them can be named.
+const HELD_BYTES: u64 = 16 << 20;
+
+impl Certificate {
+    /// The certificate's one encoding. It fails just where [`decode`](Self::decode) would.
+    pub fn encode(&self) -> Result<Vec<u8>, Error> {
+        let bytes = CERTIFICATE.seal(body::to_value(self));
+        Self::decode(&bytes).map(|_| bytes)
+    }
+
+    /// Decodes a whole file. This checks its form and limits, and not its proof.
+    pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
+        decode(&CERTIFICATE, bytes).and_then(body::certificate)
+    }
+
+    /// As [`decode`](Self::decode), but a huge input is read only as far as its first fault.
+    pub fn read(source: impl Read) -> Result<Self, Error> {
+        read(&CERTIFICATE, source).and_then(body::certificate)
+    }
+}
+
+impl Hint {
+    /// The hint's one encoding. It fails just where [`decode`](Self::decode) would.
+    pub fn encode(&self) -> Result<Vec<u8>, Error> {
+        let bytes = HINT.seal(body::hint_value(self));
+        Self::decode(&bytes).map(|_| bytes)
+    }
+
+    /// Decodes a whole file. Every error is an [`Error::Hint`].
+    pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
+        (decode(&HINT, bytes).and_then(body::hint)).map_err(Error::in_hint)
+    }
+
+    /// As [`decode`](Self::decode), but a huge input is read only as far as its first fault.
+    pub fn read(source: impl Read) -> Result<Self, Error> {
+        (read(&HINT, source).and_then(body::hint)).map_err(Error::in_hint)
+    }
+}
+
+fn decode(envelope: &Envelope, bytes: &[u8]) -> Result<Value, Error> {
+    (envelope.open(bytes)).map_err(|error| damage::explain(envelope, bytes).unwrap_or(error))
+}
+
+fn read(envelope: &Envelope, mut source: impl Read) -> Result<Value, Error> {
+    let mut start = Vec::new();
+    source.by_ref().take(HELD_BYTES).read_to_end(&mut start)?;
+    if (start.len() as u64) < HELD_BYTES {
+        return decode(envelope, &start);
+    }
+    (envelope.open(start.chain(source)))
+        .map_err(|error| damage::explain_start(envelope, &start).unwrap_or(error))
+}

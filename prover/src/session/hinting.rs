@@ -1,0 +1,138 @@
+//! From a certificate to the file of its hint.
+
+use std::fs::File;
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use pomcert_format::{Certificate, Hint};
+
+use super::Session;
+use super::checkpoint::{Checkpoint, sha256, with_suffix};
+use super::shelf::FileShelf;
+use crate::pomerance::hint::{self, Plan};
+use crate::ring::RingOptions;
+use crate::{Error, Number, store};
+
+/// A hint to make.
+pub struct Request<'a> {
+    /// The certificate's number.
+    pub number: &'a Number,
+    /// The certificate.
+    pub certificate: &'a Certificate,
+    /// The depth, if it is not to be chosen.
+    pub depth: Option<u32>,
+    /// Where the hint goes.
+    pub output: &'a Path,
+    /// Where its checkpoint goes, if not beside it.
+    pub checkpoint: Option<PathBuf>,
+    /// The time between checkpoints.
+    pub interval: Duration,
+    /// The threads and their kernel.
+    pub ring: RingOptions,
+    /// Whether to show progress.
+    pub show_progress: bool,
+}
+
+/// A hint that is on disk, and has passed the prover's check.
+pub struct Stored {
+    /// Where it is.
+    pub path: PathBuf,
+    /// Its depth.
+    pub depth: usize,
+    /// The size of its file.
+    pub bytes: usize,
+    /// The SHA-256 of its file.
+    pub sha256: String,
+    /// Whether it was there already.
+    pub kept: bool,
+}
+
+/// Whether an undamaged hint that names this certificate's proof is at `path`.
+pub fn is_there(certificate: &Certificate, path: &Path) -> bool {
+    let old = existing(path).ok().flatten();
+    old.is_some_and(|old| plan_of(certificate, &old).is_some())
+}
+
+fn plan_of(certificate: &Certificate, old: &Hint) -> Option<Plan> {
+    let plan = Plan::new(certificate, Some(old.m.len() as u32)).ok();
+    plan.filter(|plan| plan.is_of(old))
+}
+
+/// The hint at `path`, if there is a file. One that is no hint is in the way.
+pub fn existing(path: &Path) -> Result<Option<Hint>, Error> {
+    store::require_regular(path)?;
+    match File::open(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        opened => Hint::read(opened.map_err(Error::io("read", path))?)
+            .map(Some)
+            .map_err(|_| store::already_exists(path)),
+    }
+}
+
+/// Makes, checks and stores the hint. One that is there is checked and kept, and never replaced.
+pub fn run(request: Request) -> Result<Stored, Error> {
+    let Request {
+        number,
+        certificate,
+        output,
+        ..
+    } = request;
+    let old = existing(output)?;
+    let plan = match &old {
+        Some(old) => plan_of(certificate, old)
+            .filter(|plan| request.depth.is_none_or(|depth| depth == plan.depth))
+            .ok_or_else(|| store::already_exists(output))?,
+        None => Plan::new(certificate, request.depth)?,
+    };
+    let path = request
+        .checkpoint
+        .unwrap_or_else(|| with_suffix(output, ".checkpoint"));
+    store::require_apart(&path, output)?;
+    let identity = format!("hint {} {}", sha256(plan.proof_hash()), plan.depth);
+    let mut ring = number.ring(&request.ring);
+    let stored = |hint: &Hint, kept: bool| {
+        let bytes = hint
+            .encode()
+            .map_err(|error| Error::Input(format!("no hint can hold this: {error}")))?;
+        if !kept {
+            store::create(output, &bytes)?;
+        }
+        let (path, depth) = (output.into(), hint.m.len());
+        Ok(Stored {
+            path,
+            depth,
+            bytes: bytes.len(),
+            sha256: sha256(bytes),
+            kept,
+        })
+    };
+    if let Some(old) = old {
+        return match hint::holds(ring.as_mut(), &plan, &old, &mut crate::monitor::Silent)? {
+            true => stored(&old, true),
+            false => Err(store::already_exists(output)),
+        };
+    }
+
+    store::stage(output, &[])?;
+    let checkpoint = Checkpoint::new(path.clone(), &identity);
+    let mut session = Session::open(&number.to_string(), checkpoint, request.interval)?;
+    if !request.show_progress {
+        session = session.without_progress();
+    }
+    let mut shelf = FileShelf::open(with_suffix(&path, ".points"), &identity, &plan.n)?;
+    let made = hint::make(ring.as_mut(), &plan, &mut shelf, &mut session);
+    session.clear();
+    match made {
+        Ok(hint) => session
+            .conclude(stored(&hint, false))
+            .inspect(|_| shelf.remove()),
+        // Resuming would only repeat the failure. The shelf keeps its sound points.
+        Err(Error::Hardware) => session.conclude(Ok(())).and(Err(Error::Hardware)),
+        Err(no_proof @ Error::Input(_)) => {
+            shelf.remove();
+            session.conclude(Ok(())).and(Err(no_proof))
+        }
+        Err(error) => Err(error),
+    }
+}
