@@ -26,6 +26,16 @@ MISFITS = [
     "E8-notes",
     "E8-waypoints",
 ]
+HINT_MISFITS = [
+    "E1-a-certificate",
+    "E2-version-2",
+    "E7-depth-0",
+    "E7-missing-key",
+    "E7-short-proof",
+    "E7-three-coordinates",
+    "E7-unknown-key",
+    "E8-depth-25",
+]
 
 
 class Schema(unittest.TestCase):
@@ -42,6 +52,15 @@ class Schema(unittest.TestCase):
                 with self.subTest(f"{folder}/{path.name}"):
                     result = self.validator.validate(path.read_bytes(), root_type="certificate")
                     self.assertTrue(result.valid, result.diagnostics)
+
+    def test_hints_conform_unless_they_misfit(self) -> None:
+        paths = sorted((FIXTURES / "hints").glob("*valid/*.hint"))
+        self.assertTrue(paths)
+        misfits = [FIXTURES / "hints" / "malformed" / f"{name}.hint" for name in HINT_MISFITS]
+        for path in paths + misfits:
+            with self.subTest(path.name):
+                result = self.validator.validate(path.read_bytes(), root_type="hint")
+                self.assertEqual(result.valid, path in paths, result.diagnostics)
 
     def test_misfits_do_not(self) -> None:
         for name in MISFITS:

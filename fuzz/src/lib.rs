@@ -1,13 +1,16 @@
 //! What must hold for any input at all. Each target panics if it does not.
 
+use std::fs;
 use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::LazyLock;
 
-use pomcert_format::Certificate;
 use pomcert_format::formula::{self, Expr};
 use pomcert_format::text::{Triples, read_number};
+use pomcert_format::{Certificate, Hint};
 use pomprove::unstable::hunt::{Candidates, Series, read_factors};
 use pomprove::unstable::{Imported, J, import, to_json};
-use pomverify::{Monitor, Options, verify_with};
+use pomverify::{Monitor, Options, verify_quick, verify_with};
 use rug::Integer;
 use rug::integer::IsPrime;
 use sha2::{Digest, Sha256};
@@ -16,8 +19,9 @@ use sha2::{Digest, Sha256};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 4] = [
+pub const TARGETS: [(&str, Target); 5] = [
     ("certificate", certificate),
+    ("hint", hint),
     ("number", number),
     ("text", text),
     ("hunt", hunt),
@@ -40,9 +44,8 @@ impl Monitor for Impatient {
     }
 }
 
-/// A file has one encoding, survives JSON, and proves only a prime. Its digest is put right
-/// first, or no mutation would get past it.
-fn certificate(data: &[u8]) {
+/// A file with its digest put right, without which no mutation would get far.
+fn resealed(data: &[u8]) -> Vec<u8> {
     let mut bytes = data.to_vec();
     if let Some(body) = data
         .len()
@@ -51,6 +54,12 @@ fn certificate(data: &[u8]) {
     {
         bytes[data.len() - DIGEST..].copy_from_slice(&Sha256::digest(body));
     }
+    bytes
+}
+
+/// A file has one encoding, survives JSON, and proves only a prime.
+fn certificate(data: &[u8]) {
+    let bytes = resealed(data);
     let Ok(certificate) = Certificate::decode(&bytes) else {
         return;
     };
@@ -64,6 +73,39 @@ fn certificate(data: &[u8]) {
         && let Ok(proved) = verify_with(&certificate, &Options::default(), &Impatient)
     {
         assert_ne!(proved.n.is_probably_prime(30), IsPrime::No);
+    }
+}
+
+/// Certificates of two primes and of some composites, for which the seeds are hints.
+static HINTED: LazyLock<Vec<Certificate>> = LazyLock::new(|| {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../fixtures/hints");
+    let read = |name| fs::read(folder.join(format!("{name}.cbor"))).expect("a fixture");
+    let names = [
+        "valid/worked-example",
+        "valid/M521-waypoints-notes",
+        "invalid/H3b-forged-q-off-the-curve",
+        "invalid/H4a-forged-q-ends-early",
+        "invalid/H5-forged-collapse",
+    ];
+    names
+        .map(|name| Certificate::decode(&read(name)).expect("well formed"))
+        .into()
+});
+
+/// A hint has one encoding, and the only one that passes is the honest one of a prime.
+fn hint(data: &[u8]) {
+    let bytes = resealed(data);
+    let Ok(hint) = Hint::decode(&bytes) else {
+        return;
+    };
+    assert_eq!(hint.encode().ok(), Some(bytes));
+    for certificate in HINTED.iter() {
+        let Ok(proved) = verify_quick(certificate, &hint, &Options::default(), &()) else {
+            continue;
+        };
+        assert_ne!(proved.n.is_probably_prime(30), IsPrime::No);
+        let honest = pomprove::hint(certificate, Some(hint.m.len() as u32), &Default::default());
+        assert_eq!(honest.ok().as_ref(), Some(&hint));
     }
 }
 
@@ -127,7 +169,7 @@ fn text(data: &[u8]) {
 fn hunt(data: &[u8]) {
     let series = Series::Cm(J.sequence);
     let file = tempfile::NamedTempFile::new().expect("a scratch file");
-    let write = |bytes: &[u8]| std::fs::write(file.path(), bytes).expect("room on disk");
+    let write = |bytes: &[u8]| fs::write(file.path(), bytes).expect("room on disk");
     write(data);
     for (k, factor) in read_factors(file.path(), series).unwrap_or_default() {
         assert!(k > 10_000 || J.sequence.term(k).n.is_divisible(&factor.into()));
@@ -154,6 +196,9 @@ mod tests {
             "seeds/number",
             "seeds/text",
             "seeds/hunt",
+            "../fixtures/hints/valid",
+            "../fixtures/hints/invalid",
+            "../fixtures/hints/malformed",
             "../fixtures/invalid",
             "../fixtures/malformed",
         ] {

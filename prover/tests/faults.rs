@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use pomprove::unstable::{ExactRing, Monitor, Reg, Ring, Silent, State};
-use pomprove::unstable::{checked_power, fermat_test, prove_on};
+use pomprove::unstable::{checked_power, fermat_test, hint, prove_on};
 use pomprove::{Error, Number, Options, Reason, Verdict, prove};
 use rug::Integer;
 
@@ -84,6 +84,10 @@ impl Ring for Faulty {
     fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32) {
         self.inner.doublings(x, z, c, count);
         self.strike(x);
+    }
+    fn half_doublings(&mut self, registers: [Reg; 4], count: u32) {
+        self.inner.half_doublings(registers, count);
+        self.strike(registers[0]);
     }
 }
 
@@ -210,4 +214,93 @@ fn a_ring_that_only_gives_zeros_proves_no_composite_prime() {
         verdict,
         Verdict::Composite(Reason::Residue(0x7250_A86D_8578_6650))
     ));
+}
+
+#[test]
+fn a_fault_never_reaches_a_hint() {
+    let (number, options) = (number("J(1129)"), Options::default());
+    let Verdict::Prime(certificate) = prove(&number, &options).unwrap() else {
+        panic!("J(1129) is prime");
+    };
+    let plan = hint::Plan::new(&certificate, Some(3)).unwrap();
+    let make = |ring: &mut Faulty| hint::make(ring, &plan, &mut Vec::new(), &mut Silent);
+    let mut clean = Faulty::new(number.value(), 0..0, Fault::AddOne);
+    let expected = make(&mut clean).unwrap();
+    // The walk is the first 100 calls or so.
+    for call in (0..120).step_by(7).chain((120..clean.calls).step_by(997)) {
+        for fault in [Fault::AddOne, Fault::ZeroEverything] {
+            let made = make(&mut Faulty::new(number.value(), call..call + 1, fault));
+            assert_eq!(made.ok().as_ref(), Some(&expected), "{fault:?} at {call}");
+        }
+    }
+    let mut broken = Faulty::new(number.value(), 0..u32::MAX, Fault::AddOne);
+    assert!(matches!(make(&mut broken), Err(Error::Hardware)));
+}
+
+/// Keeps the stages of a run as a checkpoint does, and stops it at every third report.
+#[derive(Default)]
+struct Stutter {
+    stages: Vec<State>,
+    begun: usize,
+    reports: u32,
+}
+
+impl Monitor for Stutter {
+    fn begin(&mut self, _: &str, total: u64) -> Option<State> {
+        let saved = self.stages.get(self.begun).cloned();
+        if saved.is_none() {
+            self.stages.push(State {
+                done: total,
+                values: Vec::new(),
+            });
+        }
+        self.begun += 1;
+        saved
+    }
+    fn advance(&mut self, done: u64, values: &dyn Fn() -> Vec<Integer>) -> Result<(), Error> {
+        self.stages[self.begun - 1] = State {
+            done,
+            values: values(),
+        };
+        self.reports += 1;
+        // The last stage starts afresh each time.
+        (!self.reports.is_multiple_of(3) || self.begun > 2)
+            .then_some(())
+            .ok_or(Error::Interrupted)
+    }
+    fn finish(&mut self, values: &[Integer]) {
+        self.stages[self.begun - 1].values = values.to_vec();
+    }
+    fn note(&mut self, message: &str) {
+        panic!("{message}");
+    }
+}
+
+#[test]
+fn a_hint_that_keeps_being_stopped_is_the_same_and_repeats_no_step() {
+    let (number, options) = (number("J(7729)"), Options::default());
+    let Verdict::Prime(certificate) = prove(&number, &options).unwrap() else {
+        panic!("J(7729) is prime");
+    };
+    // On GMP a batch is 544 doublings, so at depth 1 a stop falls between two shelved points.
+    for (depth, reports) in [(1, 8 + 1 + 1), (4, 16 + 15 + 4)] {
+        let plan = hint::Plan::new(&certificate, Some(depth)).unwrap();
+        let (mut shelf, mut monitor) = (Vec::new(), Stutter::default());
+        let made = std::iter::repeat_with(|| {
+            monitor.begun = 0;
+            hint::make(
+                &mut ExactRing::new(number.value()),
+                &plan,
+                &mut shelf,
+                &mut monitor,
+            )
+        })
+        .take(reports as usize)
+        .find_map(Result::ok);
+        assert_eq!(
+            made,
+            pomprove::hint(&certificate, Some(depth), &options).ok()
+        );
+        assert_eq!(monitor.reports, reports);
+    }
 }

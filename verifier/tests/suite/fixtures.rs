@@ -9,7 +9,7 @@ use pomverify::{Engine, Error, Options};
 use crate::{fixture, repository};
 
 /// The name and contents of each file.
-fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
+pub fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
     let entries = fs::read_dir(repository("fixtures").join(name))
         .unwrap()
         .map(Result::unwrap);
@@ -25,7 +25,7 @@ fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
     files
 }
 
-fn rule_of(name: &str) -> &str {
+pub fn rule_of(name: &str) -> &str {
     name.split('-').next().unwrap()
 }
 
@@ -70,26 +70,37 @@ fn malformed_files_break_the_rule_in_their_name() {
         let Err(Error::Malformed(error)) = check(&bytes, Engine::Auto, 1) else {
             panic!("{name} is not malformed");
         };
-        let rule = match error {
-            Malformed::Empty | Malformed::NotACertificate | Malformed::TextFile => "E1",
-            Malformed::Version(_) => "E2",
-            Malformed::Truncated | Malformed::Trailing => "E3",
-            Malformed::Encoding { .. } => "E4",
-            Malformed::Digest => "E5",
-            Malformed::Kind(_) => "E6",
-            Malformed::Field { .. } => "E7",
-            Malformed::Limit { .. } => "E8",
-            Malformed::Formula(_) => "E9",
-            _ => "no rule",
-        };
-        assert_eq!(rule, rule_of(&name), "{name}: {error}");
+        assert_eq!(rule_broken(&error), rule_of(&name), "{name}: {error}");
+    }
+}
+
+pub fn rule_broken(error: &Malformed) -> &'static str {
+    match error {
+        Malformed::Empty
+        | Malformed::NotACertificate
+        | Malformed::TextFile
+        | Malformed::OtherFile { .. } => "E1",
+        Malformed::Version(_) => "E2",
+        Malformed::Truncated | Malformed::Trailing => "E3",
+        Malformed::Encoding { .. } => "E4",
+        Malformed::Digest => "E5",
+        Malformed::Kind(_) => "E6",
+        Malformed::Field { .. } => "E7",
+        Malformed::Limit { .. } => "E8",
+        Malformed::Formula(_) => "E9",
+        _ => "no rule",
     }
 }
 
 #[test]
-fn every_rule_of_the_encoding_the_claim_and_pomerance_has_a_fixture() {
-    let files = [folder("invalid"), folder("malformed")].concat();
-    let ours = |rule: &&str| rule.starts_with(['E', 'C', 'P', 'T']);
+fn every_rule_of_the_encoding_the_claim_pomerance_and_hints_has_a_fixture() {
+    let files = [
+        folder("invalid"),
+        folder("malformed"),
+        folder("hints/invalid"),
+    ]
+    .concat();
+    let ours = |rule: &&str| rule.starts_with(['E', 'C', 'P', 'T', 'H']);
     // Rule C2 takes an argument, so the program's tests have it.
     let tested: BTreeSet<_> = files
         .iter()
@@ -111,10 +122,18 @@ fn every_rule_of_the_encoding_the_claim_and_pomerance_has_a_fixture() {
 }
 
 #[test]
-fn the_worked_example_is_its_fixture() {
+fn the_worked_examples_are_their_fixtures() {
+    assert_eq!(listing_under("## Worked example"), fixture("valid/M7.cbor"));
+    assert_eq!(
+        listing_under("### A worked hint"),
+        fixture("hints/valid/worked-example.hint")
+    );
+}
+
+fn listing_under(heading: &str) -> Vec<u8> {
     let spec = fs::read_to_string(repository("SPEC.md")).unwrap();
     let listing = spec
-        .split("## Worked example")
+        .split(heading)
         .nth(1)
         .unwrap()
         .split("```")
@@ -124,10 +143,8 @@ fn the_worked_example_is_its_fixture() {
         .lines()
         .skip(1)
         .flat_map(|line| line.trim().split("  ").next().unwrap().split(' '));
-    let bytes: Vec<u8> = hex
-        .map(|byte| u8::from_str_radix(byte, 16).unwrap())
-        .collect();
-    assert_eq!(bytes, fixture("valid/M7.cbor"));
+    hex.map(|byte| u8::from_str_radix(byte, 16).unwrap())
+        .collect()
 }
 
 #[test]

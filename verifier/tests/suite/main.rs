@@ -3,6 +3,7 @@
 mod checkpoints;
 mod fixtures;
 mod forgeries;
+mod hints;
 mod manuals;
 mod program;
 

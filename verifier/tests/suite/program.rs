@@ -10,7 +10,8 @@ use crate::{Run, command, fixture, run, run_on};
 
 #[test]
 fn it_says_what_was_proved() {
-    let line = "valid/M7.cbor: prime: 2^7-1 = 127 (7 bits, 3 digits), by a pomerance proof\n";
+    let line =
+        "valid/M7.cbor: prime: 2^7-1 = 127 (7 bits, 3 digits), by a pomerance proof; full check\n";
     let plain = run(&["valid/M7.cbor"]);
     assert_eq!((plain.code, &*plain.out, &*plain.err), (0, line, ""));
 
@@ -218,7 +219,7 @@ fn triples_stream_and_a_closed_pipe_ends_the_run_quietly() {
     BufReader::new(child.stdout.take().unwrap())
         .read_line(&mut line)
         .unwrap();
-    assert_eq!(line, "-:1: prime: 127 (7 bits, 3 digits)\n");
+    assert_eq!(line, "-:1: prime: 127 (7 bits, 3 digits); full check\n");
     input.write_all(b"127,0,4\n").unwrap();
     let result = Run::of(child);
     assert_eq!((result.code, &*result.err), (2, ""));

@@ -163,6 +163,8 @@ fn other_sequences_hold_their_largest_terms() {
         pair.fast.copy(C, X);
         pair.fast.isogenies(X, Z, &[C], 1000);
         pair.fast.doublings(X, Z, C, 1000);
+        pair.fast.copy(SMALL, X);
+        pair.fast.half_doublings([X, Z, C, SMALL], 1000);
         assert!(!pair.stepped_up(), "{sequence:?}");
     }
 }

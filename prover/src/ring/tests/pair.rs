@@ -109,6 +109,11 @@ impl Pair {
         self.check(|ring| ring.isogenies(X, Z, &[SMALL], 7));
         self.check(|ring| ring.isogenies(X, Z, &[C, SMALL, C], 7));
         self.check_doublings(3);
+        let [s, t] = [Reg(4), Reg(5)];
+        self.both(|ring| [s, t].into_iter().for_each(|r| ring.copy(r, C)));
+        self.both(|ring| ring.square(t, 1));
+        self.check(|ring| ring.half_doublings([s, X, t, Z], 5));
+        self.check(|ring| ring.half_doublings([X, s, Z, t], 2));
         self.check(|ring| ring.copy(SMALL, X));
         self.check(|ring| ring.isogenies(X, Z, &[SMALL, C], 3));
     }

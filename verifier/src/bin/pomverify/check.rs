@@ -39,7 +39,6 @@ pub fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
         (None, Some(segment)) => job.segment(segment),
         (None, None) => job.full(),
     };
-    report.string("check", if hint.is_some() { "quick" } else { "full" });
     report.string("kind", certificate.proof.kind());
     report.string("sha256", &hex(&sha256));
     report.raw("segments", certificate.proof.segments());
@@ -85,10 +84,12 @@ impl Job<'_> {
         } else {
             ""
         };
-        self.monitored(self.sha256, |monitor| {
+        let mut report = self.monitored(self.sha256, |monitor| {
             let proved = pomverify::verify_with(self.certificate, self.options, monitor)?;
             Ok(self.prime(&proved, &format!("full check{why}")))
-        })
+        });
+        report.string("check", "full");
+        report
     }
 
     fn segment(&self, segment: u64) -> Report {
@@ -120,6 +121,7 @@ impl Job<'_> {
                 report
             }
         };
+        report.string("check", "quick");
         report.name_hint(&file.path);
         report
     }

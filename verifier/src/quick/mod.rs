@@ -254,3 +254,6 @@ impl error::Rule for Rule {
         }
     }
 }
+
+#[cfg(test)]
+mod tests;
