@@ -238,6 +238,6 @@ fn a_large_proof_survives_signals_a_full_disk_and_a_kill() {
     let end = Run::of(start("", "3600"));
     end.expect(
         0,
-        "(36400 bits, 10958 digits), by a pomerance proof; resumed from",
+        "(36400 bits, 10958 digits), by a pomerance proof; full check; resumed from",
     );
 }
