@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use pomprove::unstable::J;
+use pomprove::unstable::bench::J;
 use pomverify::Engine;
 
 use crate::prover::{squarings, threads};
@@ -12,7 +12,7 @@ use crate::verifier::{decoy, doubling};
 const DATA: &str = "docs/cost.tsv";
 
 /// Eight sizes to an octave, from 2¹³ to 2²² bits, so that any step in cost shows.
-pub fn run() {
+pub(crate) fn run() {
     let mut table = String::from("bits\tgmp_us\tverifier_us\tprover_us\n");
     for eighths in 13 * 8..=22 * 8 {
         let least = (f64::from(eighths) / 8.0).exp2() as u32;

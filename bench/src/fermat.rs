@@ -2,7 +2,9 @@
 //! bare powering. The two take turns, so that both meet the same noise.
 
 use pomprove::Error;
-use pomprove::unstable::{J, Monitor, Reg, Ring, State, WINDOW_STEPS, fermat_test, ring_for};
+use pomprove::unstable::bench::{
+    J, Monitor, Reg, Ring, State, WINDOW_STEPS, fermat_test, ring_for,
+};
 use rug::Integer;
 
 use crate::prover::threads;
@@ -46,7 +48,7 @@ impl Monitor for Bare {
 }
 
 /// Measures at the first k from `least` that has a fast ring.
-pub fn run(least: u32) {
+pub(crate) fn run(least: u32) {
     let mut terms = (least..).map(|k| J.sequence.term(k));
     let term = terms
         .find(|term| term.image_of_w().is_some())

@@ -7,8 +7,8 @@ use std::time::Instant;
 
 use pomcert_format::{Certificate, Hint};
 use pomprove::Error;
-use pomprove::unstable::hint::{Plan, Shelf, Shelved, holds, make};
-use pomprove::unstable::{J, Monitor, Silent, State, ring_for};
+use pomprove::unstable::bench::{J, Monitor, Silent, State, ring_for};
+use pomprove::unstable::bench::{Plan, Shelf, Shelved, holds, make};
 use pomverify::{Engine, Options};
 use rug::Integer;
 use rug::integer::Order;
@@ -84,7 +84,7 @@ impl Monitor for StopAfter {
 }
 
 /// The hint of J(k) against its proof, from slices of both stages and the whole of the check.
-pub fn making(k: u32) {
+pub(crate) fn making(k: u32) {
     let ((certificate, hint, bytes), term) = (catalog(k), J.sequence.term(k));
     let plan = Plan::new(&certificate, None).expect("a proof");
     let points = 1 << plan.depth;
@@ -178,7 +178,7 @@ impl pomverify::Monitor for Interleave<'_> {
 }
 
 /// The whole quick check of J(k), against the full one and against GMP.
-pub fn checking(k: u32) {
+pub(crate) fn checking(k: u32) {
     let ((certificate, hint, _), n) = (catalog(k), J.sequence.term(k).n);
     let monitor = Interleave {
         certificate: &certificate,

@@ -9,7 +9,7 @@ use rug::Integer;
 use crate::timing::{gmp_products, race, row, timed};
 
 /// Prints a row for the proof and one for the check of each number.
-pub fn run() {
+pub(crate) fn run() {
     kummer(2033);
     for number in ["2^128-159", "2^256-189"] {
         periods(number);

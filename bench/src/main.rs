@@ -12,7 +12,7 @@ mod verifier;
 
 use std::process::ExitCode;
 
-use pomprove::unstable::{F, J};
+use pomprove::unstable::bench::{F, J};
 
 const SMALL: u32 = 83_578;
 const MEDIUM: u32 = 132_269;

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use pomprove::unstable::J;
+use pomprove::unstable::bench::J;
 use rug::Integer;
 
 use crate::verifier::decoy;
@@ -36,7 +36,7 @@ fn peak(program: &str, input: &str, scratch: &Path) -> Option<f64> {
 }
 
 /// Measures both programs, on all cores, at the first k from `least` that no small prime divides.
-pub fn run(least: u32) {
+pub(crate) fn run(least: u32) {
     let small = Integer::from(Integer::primorial(1 << 22));
     let mut terms = (least..).map(|k| J.sequence.term(k));
     let term = terms

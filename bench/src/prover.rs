@@ -1,13 +1,13 @@
 //! The prover against GMP.
 
 use pomcert_format::Certificate;
-use pomprove::unstable::{Family, J, Reg, RingOptions, Term, baseline_double, ring_for};
+use pomprove::unstable::bench::{Family, J, Reg, RingOptions, Term, baseline_double, ring_for};
 use pomprove::{Options, Verdict};
 
 use crate::timing::{gmp_products, race, residue, row, slice_length, timed};
 
 /// The options of a ring with the best kernel.
-pub fn threads(threads: usize) -> RingOptions {
+pub(crate) fn threads(threads: usize) -> RingOptions {
     RingOptions {
         threads,
         ..RingOptions::default()
@@ -15,7 +15,7 @@ pub fn threads(threads: usize) -> RingOptions {
 }
 
 /// A slice of modular squarings on the prover's ring.
-pub fn squarings(term: &Term, options: &RingOptions) -> impl FnMut() -> f64 + use<> {
+pub(crate) fn squarings(term: &Term, options: &RingOptions) -> impl FnMut() -> f64 + use<> {
     let mut ring = ring_for(term, options);
     ring.set(Reg(0), &residue(&term.n, 3));
     let count = slice_length(&term.n, 1 << 28);
@@ -26,7 +26,11 @@ pub fn squarings(term: &Term, options: &RingOptions) -> impl FnMut() -> f64 + us
 }
 
 /// A slice of the steps of a proof of J(k), in as many calls as `batches`.
-pub fn steps(term: &Term, options: &RingOptions, batches: u32) -> impl FnMut() -> f64 + use<> {
+pub(crate) fn steps(
+    term: &Term,
+    options: &RingOptions,
+    batches: u32,
+) -> impl FnMut() -> f64 + use<> {
     let mut ring = ring_for(term, options);
     ring.set(Reg(0), &residue(&term.n, 3));
     ring.set(Reg(1), &residue(&term.n, 5));
@@ -39,7 +43,7 @@ pub fn steps(term: &Term, options: &RingOptions, batches: u32) -> impl FnMut() -
 }
 
 /// Parses and proves a prime.
-pub fn prove(name: &str, threads: usize) -> Certificate {
+pub(crate) fn prove(name: &str, threads: usize) -> Certificate {
     let mut options = Options::default();
     options.threads = threads;
     match pomprove::prove(&name.parse().expect("a number"), &options) {
@@ -49,7 +53,7 @@ pub fn prove(name: &str, threads: usize) -> Certificate {
 }
 
 /// One squaring, and a slice of a proof, on one thread.
-pub fn slices(k: u32) {
+pub(crate) fn slices(k: u32) {
     let term = J.sequence.term(k);
     let [gmp_square, gmp_product, square, step] = race(
         15,
@@ -76,7 +80,7 @@ pub fn slices(k: u32) {
 }
 
 /// Two threads against one. The slices are long, as an idle core takes a while to come up to speed.
-pub fn two_threads(k: u32) {
+pub(crate) fn two_threads(k: u32) {
     let term = J.sequence.term(k);
     let [mut one, mut two] = [1, 2].map(|count| steps(&term, &threads(count), 10));
     let [one, two] = race(15, [&mut one, &mut two]).map(|step| step * f64::from(k));
@@ -89,7 +93,7 @@ pub fn two_threads(k: u32) {
 }
 
 /// A whole proof on one thread, between two slices of each baseline.
-pub fn whole(family: Family, k: u32) {
+pub(crate) fn whole(family: Family, k: u32) {
     let (name, n) = (family.term_name(k), family.sequence.term(k).n);
     let c = residue(&n, 7);
     let baselines = || {

@@ -2,8 +2,8 @@
 
 use std::hint::black_box;
 
-use pomprove::unstable::J;
-use pomprove::unstable::hunt::{Divisors, Primes, Series};
+use pomprove::unstable::bench::J;
+use pomprove::unstable::bench::{Divisors, Primes, Series};
 
 use crate::timing::{race, row};
 
@@ -25,7 +25,7 @@ fn recurrence(p: u64) -> u32 {
 }
 
 /// Prints the cost of one prime, with the cost of finding that prime on our side only.
-pub fn run() {
+pub(crate) fn run() {
     let mut divisors = Divisors::new(Series::Cm(J.sequence), 1..=INDICES);
     let (primes, useful) = (Primes::up_to(START + INTERVAL), divisors.useful_factor());
 

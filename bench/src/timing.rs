@@ -5,23 +5,23 @@ use std::time::Instant;
 use rug::Integer;
 
 /// One timed piece of work, which returns how many units it did.
-pub type Contestant<'a> = &'a mut dyn FnMut() -> f64;
+pub(crate) type Contestant<'a> = &'a mut dyn FnMut() -> f64;
 
 /// The seconds that `work` takes, and its result.
-pub fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
+pub(crate) fn timed<T>(work: impl FnOnce() -> T) -> (f64, T) {
     let start = Instant::now();
     let result = work();
     (start.elapsed().as_secs_f64(), result)
 }
 
 /// The middle one of some samples.
-pub fn median(mut samples: Vec<f64>) -> f64 {
+pub(crate) fn median(mut samples: Vec<f64>) -> f64 {
     samples.sort_by(f64::total_cmp);
     samples[samples.len() / 2]
 }
 
 /// The median seconds per unit of each contestant, over interleaved rounds.
-pub fn race<const N: usize>(rounds: usize, mut contestants: [Contestant; N]) -> [f64; N] {
+pub(crate) fn race<const N: usize>(rounds: usize, mut contestants: [Contestant; N]) -> [f64; N] {
     let mut samples = [const { Vec::new() }; N];
     for _ in 0..rounds {
         for (contestant, samples) in contestants.iter_mut().zip(&mut samples) {
@@ -33,17 +33,17 @@ pub fn race<const N: usize>(rounds: usize, mut contestants: [Contestant; N]) -> 
 }
 
 /// How many operations on numbers of this size make a slice, at `work` operations per bit.
-pub fn slice_length(n: &Integer, work: u32) -> u32 {
+pub(crate) fn slice_length(n: &Integer, work: u32) -> u32 {
     (work / n.significant_bits()).clamp(2, 20_000) & !1
 }
 
 /// A residue of full size with no pattern, different for each odd `base`.
-pub fn residue(n: &Integer, base: u32) -> Integer {
+pub(crate) fn residue(n: &Integer, base: u32) -> Integer {
     Integer::from(Integer::u_pow_u(base, n.significant_bits())).modulo(n)
 }
 
 /// A slice of `mpz_mul` and `mpz_mod`, on two different operands or as a square.
-pub fn gmp_products(n: &Integer, square: bool) -> impl FnMut() -> f64 {
+pub(crate) fn gmp_products(n: &Integer, square: bool) -> impl FnMut() -> f64 {
     let (mut x, y) = (residue(n, 3), residue(n, 5));
     let count = slice_length(n, 1 << 23);
     move || {
@@ -55,7 +55,7 @@ pub fn gmp_products(n: &Integer, square: bool) -> impl FnMut() -> f64 {
 }
 
 /// Seconds in a fitting unit, to three figures.
-pub fn show(seconds: f64) -> String {
+pub(crate) fn show(seconds: f64) -> String {
     let (value, unit) = match seconds {
         ..1e-3 => (seconds * 1e6, "µs"),
         ..1.0 => (seconds * 1e3, "ms"),
@@ -69,7 +69,7 @@ pub fn show(seconds: f64) -> String {
 }
 
 /// Prints a row of the table of results.
-pub fn row(what: &str, ours: f64, against: &str, theirs: f64) {
+pub(crate) fn row(what: &str, ours: f64, against: &str, theirs: f64) {
     let ratio = theirs / ours;
     let precision = (3 - ratio.log10().floor() as i32).clamp(0, 3) as usize;
     println!(

@@ -5,7 +5,7 @@ use std::sync::Mutex;
 use std::time::Instant;
 
 use pomcert_format::{Certificate, Nat, Pomerance, Proof};
-use pomprove::unstable::J;
+use pomprove::unstable::bench::J;
 use pomverify::{Engine, Error, Monitor, Options, verify_with};
 use rug::Integer;
 use rug::integer::Order;
@@ -14,7 +14,7 @@ use crate::prover::prove;
 use crate::timing::{gmp_products, median, race, residue, row, slice_length, timed};
 
 /// A certificate for n that costs what a true one does, and fails only at its very end.
-pub fn decoy(n: &Integer) -> Certificate {
+pub(crate) fn decoy(n: &Integer) -> Certificate {
     let nat = |x: &Integer| Nat::from_be_bytes(&x.to_digits(Order::Msf));
     let mut curves = (7..).step_by(2).map(|base| residue(n, base));
     let smooth = curves.find(|a| (a.clone().square() - 4u32).gcd(n) == 1);
@@ -56,7 +56,12 @@ fn options(engine: Engine, threads: usize) -> Options {
 }
 
 /// The seconds that a doubling takes, over a slice of a check.
-pub fn doubling(certificate: &Certificate, count: u32, engine: Engine, threads: usize) -> f64 {
+pub(crate) fn doubling(
+    certificate: &Certificate,
+    count: u32,
+    engine: Engine,
+    threads: usize,
+) -> f64 {
     let watch = Stopwatch {
         count: count.into(),
         times: Mutex::default(),
@@ -76,7 +81,7 @@ fn extrapolate<const N: usize>(k: u32, rounds: usize, round: impl Fn() -> [f64; 
 }
 
 /// A slice of the check of J(k) with each engine, on one thread.
-pub fn slices(k: u32) {
+pub(crate) fn slices(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 25));
     let [baseline, gmp, auto] = extrapolate(k, 7, || {
@@ -103,7 +108,7 @@ pub fn slices(k: u32) {
 }
 
 /// Two threads against one, on a certificate with no waypoints.
-pub fn two_threads(k: u32) {
+pub(crate) fn two_threads(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 27));
     let round = || [1, 2].map(|threads| doubling(&certificate, count, Engine::Auto, threads));
@@ -117,7 +122,7 @@ pub fn two_threads(k: u32) {
 }
 
 /// A whole check of J(k) on one thread, between two slices of the baseline.
-pub fn whole(k: u32) {
+pub(crate) fn whole(k: u32) {
     let (n, certificate) = (J.sequence.term(k).n, prove(&format!("J({k})"), 1));
     let baseline = || race(9, [&mut gmp_products(&n, false)])[0];
     let before = baseline();

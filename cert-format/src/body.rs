@@ -7,7 +7,7 @@ use crate::{
     Berrizbeitia, Certificate, Error, Hint, Kummer, Nat, Periods, Pomerance, Proof, formula,
 };
 
-pub fn to_value(certificate: &Certificate) -> Value {
+pub(crate) fn to_value(certificate: &Certificate) -> Value {
     let nat = |n: &Nat| Value::Bytes(n.0.clone());
     let nats = |list: &[Nat]| Value::Array(list.iter().map(nat).collect());
     let text = |text: &str| Value::Text(text.into());
@@ -55,7 +55,7 @@ pub fn to_value(certificate: &Certificate) -> Value {
     )
 }
 
-pub fn hint_value(hint: &Hint) -> Value {
+pub(crate) fn hint_value(hint: &Hint) -> Value {
     let point = |p: &[Nat; 2]| Value::Array(p.iter().map(|n| Value::Bytes(n.0.clone())).collect());
     Value::Map(vec![
         ("m".into(), Value::Array(hint.m.iter().map(point).collect())),
@@ -64,7 +64,7 @@ pub fn hint_value(hint: &Hint) -> Value {
     ])
 }
 
-pub fn hint(body: Value) -> Result<Hint, Error> {
+pub(crate) fn hint(body: Value) -> Result<Hint, Error> {
     let mut fields = Fields::of(body);
     let hint = Hint {
         proof: fields.required("proof", digest)?,
@@ -74,7 +74,7 @@ pub fn hint(body: Value) -> Result<Hint, Error> {
     fields.finish().map(|()| hint)
 }
 
-pub fn certificate(body: Value) -> Result<Certificate, Error> {
+pub(crate) fn certificate(body: Value) -> Result<Certificate, Error> {
     let mut fields = Fields::of(body);
     let proof = proof(&mut fields)?;
     let certificate = Certificate {

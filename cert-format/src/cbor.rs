@@ -16,7 +16,7 @@ const ARRAY: u8 = 4;
 const MAP: u8 = 5;
 
 #[derive(Debug, PartialEq)]
-pub enum Value {
+pub(crate) enum Value {
     Uint(u64),
     Bytes(Vec<u8>),
     Text(String),
@@ -57,7 +57,7 @@ fn write_string(out: &mut Vec<u8>, major: u8, bytes: &[u8]) {
 }
 
 impl Value {
-    pub fn write(self, out: &mut Vec<u8>) {
+    pub(crate) fn write(self, out: &mut Vec<u8>) {
         match self {
             Self::Uint(value) => write_head(out, UINT, value),
             Self::Bytes(bytes) => write_string(out, BYTES, &bytes),
@@ -78,7 +78,7 @@ impl Value {
     }
 }
 
-pub struct Reader<R> {
+pub(crate) struct Reader<R> {
     source: R,
     offset: u64,
     hash: Sha256,
@@ -87,7 +87,7 @@ pub struct Reader<R> {
 }
 
 impl<R: Read> Reader<R> {
-    pub fn new(source: R, items: (u64, &'static str)) -> Self {
+    pub(crate) fn new(source: R, items: (u64, &'static str)) -> Self {
         Self {
             source,
             offset: 0,
@@ -97,11 +97,11 @@ impl<R: Read> Reader<R> {
     }
 
     /// The SHA-256 of the bytes read since the last call.
-    pub fn take_digest(&mut self) -> [u8; 32] {
+    pub(crate) fn take_digest(&mut self) -> [u8; 32] {
         self.hash.finalize_reset().into()
     }
 
-    pub fn bytes(&mut self, count: u64) -> Result<Vec<u8>, Error> {
+    pub(crate) fn bytes(&mut self, count: u64) -> Result<Vec<u8>, Error> {
         self.offset += count;
         limit(self.offset, MAX_FILE_BYTES, "bytes in a file")?;
         let mut bytes = vec![0; count as usize];
@@ -110,7 +110,7 @@ impl<R: Read> Reader<R> {
         Ok(bytes)
     }
 
-    pub fn finish(self) -> Result<(), Error> {
+    pub(crate) fn finish(self) -> Result<(), Error> {
         match self.source.take(1).read_to_end(&mut Vec::new())? {
             0 => Ok(()),
             _ => Err(Error::Trailing),
@@ -138,7 +138,7 @@ impl<R: Read> Reader<R> {
     }
 
     /// Reads one item, in which arrays and maps nest at most `depth` deep.
-    pub fn value(&mut self, depth: u8) -> Result<Value, Error> {
+    pub(crate) fn value(&mut self, depth: u8) -> Result<Value, Error> {
         let offset = self.offset;
         let bad = |cause| Error::Encoding { offset, cause };
         match self.head()? {

@@ -6,12 +6,12 @@ use crate::envelope::{CERTIFICATE, Envelope, HINT};
 /// Repairs are tried on files up to this size, which keeps refusal quick.
 const REPAIR_BYTES: usize = 4 << 20;
 
-pub fn explain(envelope: &Envelope, bytes: &[u8]) -> Option<Error> {
+pub(crate) fn explain(envelope: &Envelope, bytes: &[u8]) -> Option<Error> {
     explain_start(envelope, bytes).or_else(|| line_ends(envelope, bytes).map(Error::TextMode))
 }
 
 /// What can be told from the first bytes alone.
-pub fn explain_start(envelope: &Envelope, bytes: &[u8]) -> Option<Error> {
+pub(crate) fn explain_start(envelope: &Envelope, bytes: &[u8]) -> Option<Error> {
     if bytes.is_empty() {
         return Some(Error::Empty);
     }

@@ -11,7 +11,7 @@ use crate::limits::{MAX_DEPTH, MAX_SEGMENTS};
 const VERSION: u64 = 1;
 
 /// One type of file.
-pub struct Envelope {
+pub(crate) struct Envelope {
     /// What people call it.
     pub noun: &'static str,
     /// The self-described CBOR tag, the head of an array of four, and the format's name.
@@ -22,14 +22,14 @@ pub struct Envelope {
     items: (u64, &'static str),
 }
 
-pub const CERTIFICATE: Envelope = Envelope {
+pub(crate) const CERTIFICATE: Envelope = Envelope {
     noun: "certificate",
     magic: b"\xd9\xd9\xf7\x84\x67pomcert",
     nesting: 2,
     items: (MAX_SEGMENTS - 1, "waypoints or other items in an array"),
 };
 
-pub const HINT: Envelope = Envelope {
+pub(crate) const HINT: Envelope = Envelope {
     noun: "hint",
     magic: b"\xd9\xd9\xf7\x84\x67pomhint",
     nesting: 3,
@@ -38,7 +38,7 @@ pub const HINT: Envelope = Envelope {
 
 impl Envelope {
     /// The file that holds a body.
-    pub fn seal(&self, body: Value) -> Vec<u8> {
+    pub(crate) fn seal(&self, body: Value) -> Vec<u8> {
         let mut out = self.magic.to_vec();
         Value::Uint(VERSION).write(&mut out);
         let start = out.len();
@@ -48,7 +48,7 @@ impl Envelope {
     }
 
     /// The body of a file that meets rules E1 to E5.
-    pub fn open(&self, source: impl Read) -> Result<Value, Error> {
+    pub(crate) fn open(&self, source: impl Read) -> Result<Value, Error> {
         let mut reader = Reader::new(source, self.items);
         for &expected in self.magic {
             if reader.bytes(1)? != [expected] {

@@ -14,46 +14,78 @@
 //! assert!(matches!(verdict, Verdict::Composite(Reason::Factor(p)) if p == 3));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
+//!
+//! # The source
+//!
+//! It is in layers, and each uses only those below it. `tests/layers.rs` reads this table, and holds
+//! the code to it.
+//!
+//! | Layer | Holds |
+//! |---|---|
+//! | `cli` | Parsing, printing and exit codes |
+//! | `hunt`, `exchange` | Sieve and search; the formats of other tools |
+//! | `session` | What a run needs of files, terminals, signals and clocks |
+//! | `prove` | Which method to try, and what a failure means |
+//! | `methods` | The Fermat test, and a folder for each kind of proof |
+//! | `number` | What was typed: its value, its form and its names |
+//! | `ring` | Arithmetic modulo N, exact and fast |
+//! | `math` | Quadratic orders, modular helpers, trial division, polynomials |
+//! | `monitor`, `verdict` | How a run is watched, and what it finds |
+//! | `error` | How it fails |
 
-mod baseline;
 mod cli;
-mod cm;
-mod error;
+
 mod exchange;
-mod family;
-mod fermat;
 mod hunt;
-mod kummer;
-mod modular;
-mod monitor;
-mod number;
-pub mod periods;
-mod pomerance;
-mod prove;
-mod ring;
-mod screen;
+
 mod session;
-mod store;
+
+mod prove;
+
+mod methods;
+
+mod number;
+
+mod ring;
+
+mod math;
+
+mod monitor;
 mod verdict;
 
+mod error;
+
 pub use error::Error;
+pub use methods::periods;
 pub use number::Number;
 pub use prove::{Method, Options, hint, prove};
 pub use verdict::{Reason, Verdict};
 
-/// Internals for the program, its tests and its benchmarks. Not part of the API: anything here
-/// may change in any release.
+/// Internals for the program, its benchmarks and its fuzz targets. Not part of the API: anything
+/// here may change in any release.
 #[doc(hidden)]
 pub mod unstable {
-    pub use crate::baseline::{algorithm_5_1, double as baseline_double};
     pub use crate::cli::main;
-    pub use crate::cm::*;
-    pub use crate::exchange::{Imported, json::write as to_json, read as import};
-    pub use crate::family::{F, Family, J};
-    pub use crate::fermat::{Residue, WINDOW_STEPS, checked_power, test as fermat_test};
-    pub use crate::hunt::unstable as hunt;
-    pub use crate::monitor::{Monitor, Silent, State};
-    pub use crate::pomerance::hint;
-    pub use crate::prove::prove_on;
-    pub use crate::ring::*;
+
+    /// What the benchmarks time.
+    pub mod bench {
+        pub use crate::hunt::Series;
+        pub use crate::hunt::sieve::{Divisors, Primes};
+        pub use crate::math::quadratic::Term;
+        pub use crate::methods::fermat::{WINDOW_STEPS, test as fermat_test};
+        pub use crate::methods::pomerance::cm::algorithm_5_1::double as baseline_double;
+        pub use crate::methods::pomerance::hint::{Plan, Shelf, Shelved, holds, make};
+        pub use crate::monitor::{Monitor, Silent, State};
+        pub use crate::number::family::{F, Family, J};
+        pub use crate::ring::{Reg, Ring, RingOptions, ring_for};
+    }
+
+    /// What the fuzz targets feed.
+    pub mod fuzz {
+        pub use crate::exchange::{Imported, json::write as to_json, read as import};
+        pub use crate::hunt::Series;
+        pub use crate::hunt::abc::Candidates;
+        pub use crate::hunt::factors::read as read_factors;
+        pub use crate::number::family::J;
+    }
 }

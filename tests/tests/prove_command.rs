@@ -24,7 +24,7 @@ fn a_prime_gets_a_certificate_that_verifies() {
 fn every_spelling_gives_the_same_bytes() {
     let dir = Sandbox::default();
     dir.pomprove(&["prove", "J(1129)", "-o", "first"]).exits(0);
-    let value = pomprove::unstable::J.sequence.term(1129).n;
+    let value = pomverify::evaluate("J(1129)").unwrap();
     dir.write("number.txt", format!("{value}\r\n"));
     let (decimal, hex) = (value.to_string(), format!("{value:#x}"));
     let formula = "2*lucasV(1,2,1129) + 2^1131 + 1";

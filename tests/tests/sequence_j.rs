@@ -1,7 +1,6 @@
-//! J(k) against the paper: its table of primes and its algorithm.
+//! J(k) against the paper's table of primes.
 
 use pomcert_tests::{J_PRIMES, prime_indices};
-use pomprove::unstable::algorithm_5_1;
 
 fn table(range: std::ops::RangeInclusive<u32>) -> Vec<u32> {
     J_PRIMES.into_iter().filter(|k| range.contains(k)).collect()
@@ -22,10 +21,4 @@ fn larger_primes_of_table_4_are_proved_and_verified() {
         prime_indices(primes.iter().copied(), |k| format!("J({k})")),
         primes
     );
-}
-
-#[test]
-fn the_baseline_finds_table_4() {
-    let found: Vec<u32> = (2..=1500).filter(|&k| algorithm_5_1(k)).collect();
-    assert_eq!(found, table(2..=1500));
 }

@@ -22,7 +22,11 @@ impl error::Rule for Rule {
     }
 }
 
-pub fn check(n: &Integer, formula: Option<&str>, expected: Option<&Integer>) -> Result<(), Error> {
+pub(crate) fn check(
+    n: &Integer,
+    formula: Option<&str>,
+    expected: Option<&Integer>,
+) -> Result<(), Error> {
     if let Some(text) = formula {
         let tree = formula::parse(text).map_err(pomcert_format::Error::Formula)?;
         require(value(&tree) == *n, Rule::Formula)?;
@@ -33,6 +37,6 @@ pub fn check(n: &Integer, formula: Option<&str>, expected: Option<&Integer>) -> 
     )
 }
 
-pub fn check_trivial(n: &Integer) -> Result<(), Error> {
+pub(crate) fn check_trivial(n: &Integer) -> Result<(), Error> {
     require(*n == 2 || *n == 3, Rule::TwoOrThree)
 }

@@ -10,7 +10,7 @@ use rug::Integer;
 use crate::{Error, Monitor, Options, Saved};
 
 /// What a loop carries from step to step, as a checkpoint stores it.
-pub trait State: Sized {
+pub(crate) trait State: Sized {
     /// Natural numbers from which `unpack` rebuilds the state.
     fn pack(&self) -> Vec<Integer>;
     /// `None` if the values are not a state modulo `n`.
@@ -41,7 +41,7 @@ impl State for [[Integer; 2]; 2] {
     }
 }
 
-pub struct Context<'a> {
+pub(crate) struct Context<'a> {
     n: &'a Integer,
     pub options: &'a Options,
     pub monitor: &'a dyn Monitor,
@@ -51,7 +51,7 @@ pub struct Context<'a> {
 }
 
 impl<'a> Context<'a> {
-    pub fn new(n: &'a Integer, options: &'a Options, monitor: &'a dyn Monitor) -> Self {
+    pub(crate) fn new(n: &'a Integer, options: &'a Options, monitor: &'a dyn Monitor) -> Self {
         Self {
             n,
             options,
@@ -61,7 +61,7 @@ impl<'a> Context<'a> {
     }
 
     /// Applies `step(i, state)` for each i in 0..count, or for what a checkpoint has left of them.
-    pub fn iterate<S: State>(
+    pub(crate) fn iterate<S: State>(
         &self,
         task: u64,
         count: u64,
@@ -86,7 +86,7 @@ impl<'a> Context<'a> {
     }
 
     /// As [`iterate`](Self::iterate), for a loop whose result later tasks start from.
-    pub fn iterate_and_keep<S: State>(
+    pub(crate) fn iterate_and_keep<S: State>(
         &self,
         task: u64,
         count: u64,
@@ -99,7 +99,7 @@ impl<'a> Context<'a> {
     }
 
     /// Runs `check(task, threads for it)` on each task, several at once. `Ok` means that all held.
-    pub fn each(
+    pub(crate) fn each(
         &self,
         tasks: Range<u64>,
         check: impl Fn(u64, usize) -> Result<(), Error> + Sync,

@@ -36,7 +36,7 @@ pub fn evaluate(text: &str) -> Result<Integer, String> {
 }
 
 /// The value of a tree that came from the parser, which has checked its digits and its limits.
-pub fn value(tree: &Expr) -> Integer {
+pub(crate) fn value(tree: &Expr) -> Integer {
     match tree {
         Expr::Literal { radix, digits } => {
             Integer::from_str_radix(digits, *radix as i32).expect("the parser checks digits")

@@ -11,10 +11,10 @@ use crate::error::{self, Error, require};
 use crate::integer;
 
 /// (X : Z), with x = X/Z.
-pub type Point = [Integer; 2];
+pub(crate) type Point = [Integer; 2];
 
 /// Checks every rule; those of P3 on the given segment only, if there is one.
-pub fn check(
+pub(crate) fn check(
     n: &Integer,
     proof: &Pomerance,
     segment: Option<u64>,
@@ -36,7 +36,7 @@ pub fn check(
 }
 
 /// Rules P1 and P2, the cheapest first.
-pub fn check_curve_and_order_size(n: &Integer, proof: &Pomerance) -> Result<(), Error> {
+pub(crate) fn check_curve_and_order_size(n: &Integer, proof: &Pomerance) -> Result<(), Error> {
     let (a, r) = (integer(&proof.a), proof.r);
     let xs = || [&proof.x].into_iter().chain(&proof.waypoints).map(integer);
     require(n.is_odd() && *n >= 5, Rule::Odd)?;
@@ -76,7 +76,11 @@ fn check_segment(
 }
 
 /// Montgomery's doubling, in five products.
-pub fn double<R: Arithmetic>(ring: &R, c: &R::Prepared, [x, z]: &Point) -> Result<Point, Error> {
+pub(crate) fn double<R: Arithmetic>(
+    ring: &R,
+    c: &R::Prepared,
+    [x, z]: &Point,
+) -> Result<Point, Error> {
     let point = [x.clone(), z.clone()];
     let [u, v] = ring.pair(
         move |ring| ring.square(&ring.add(&point[0], &point[1])), // (X + Z)²
@@ -94,14 +98,14 @@ pub fn double<R: Arithmetic>(ring: &R, c: &R::Prepared, [x, z]: &Point) -> Resul
 }
 
 /// c = (a + 2)/4 modulo an odd n, by adding the multiple of n that makes the division exact.
-pub fn doubling_constant(a: &Integer, n: &Integer) -> Integer {
+pub(crate) fn doubling_constant(a: &Integer, n: &Integer) -> Integer {
     let sum = Integer::from(a + 2);
     let multiple = (4 - sum.mod_u(4)) * n.mod_u(4) % 4;
     (sum + n * multiple).div_exact_u(4) % n
 }
 
 /// The least r with 2^r > q + 1 + ⌊√(4q)⌋, which is that bound's bit length.
-pub fn least_order_exponent(n: &Integer) -> u64 {
+pub(crate) fn least_order_exponent(n: &Integer) -> u64 {
     let q = n.clone().sqrt();
     let bound = Integer::from(&q << 2).sqrt() + q + 1_u32;
     bound.significant_bits().into()
@@ -111,11 +115,11 @@ fn doublings_at(proof: &Pomerance, i: u64) -> u64 {
     Pomerance::doublings_at(i, proof.r, proof.segments())
 }
 
-pub fn is_unit(value: &Integer, n: &Integer) -> bool {
+pub(crate) fn is_unit(value: &Integer, n: &Integer) -> bool {
     value.clone().gcd(n) == 1
 }
 
-pub enum Rule {
+pub(crate) enum Rule {
     Odd,
     Reduced,
     Smooth,

@@ -3,7 +3,7 @@
 use super::{Error, Expr, Sign, size};
 use crate::limits::{MAX_BITS, MAX_FORMULA_DEPTH, MAX_FORMULA_TERMS, too_many_bits};
 
-pub struct Parser<'a> {
+pub(super) struct Parser<'a> {
     text: &'a str,
     pub rest: &'a str,
     /// Whether to refuse the spellings that only people use.
@@ -22,7 +22,7 @@ fn plain(c: char) -> char {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, strict: bool) -> Self {
+    pub(super) fn new(text: &'a str, strict: bool) -> Self {
         Self {
             text,
             rest: text,
@@ -33,7 +33,7 @@ impl<'a> Parser<'a> {
     }
 
     /// A fault at the place where `rest` remained.
-    pub fn error_at(&self, rest: &str, cause: impl Into<String>) -> Error {
+    pub(super) fn error_at(&self, rest: &str, cause: impl Into<String>) -> Error {
         let read = &self.text[..self.text.len() - rest.len()];
         Error {
             column: Some(read.chars().count() + 1),
@@ -41,12 +41,12 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn expected(&mut self, what: &str) -> Error {
+    pub(super) fn expected(&mut self, what: &str) -> Error {
         let found = self.peek().map_or("the end".into(), |c| format!("{c:?}"));
         self.error_at(self.rest, format!("expected {what}, found {found}"))
     }
 
-    pub fn peek(&mut self) -> Option<char> {
+    pub(super) fn peek(&mut self) -> Option<char> {
         if self.strict {
             return self.rest.chars().next();
         }
@@ -54,7 +54,7 @@ impl<'a> Parser<'a> {
         self.rest.chars().next().map(plain)
     }
 
-    pub fn eat(&mut self, symbol: char) -> bool {
+    pub(super) fn eat(&mut self, symbol: char) -> bool {
         let found = self.peek() == Some(symbol);
         if found {
             let mut chars = self.rest.chars();
@@ -64,7 +64,7 @@ impl<'a> Parser<'a> {
         found
     }
 
-    pub fn expect(&mut self, symbol: char) -> Result<(), Error> {
+    pub(super) fn expect(&mut self, symbol: char) -> Result<(), Error> {
         if self.eat(symbol) {
             Ok(())
         } else {
@@ -72,7 +72,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    pub fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
+    pub(super) fn take_while(&mut self, wanted: impl Fn(char) -> bool) -> &'a str {
         let end = self.rest.find(|c| !wanted(c)).unwrap_or(self.rest.len());
         let taken;
         (taken, self.rest) = self.rest.split_at(end);
@@ -80,7 +80,7 @@ impl<'a> Parser<'a> {
     }
 
     /// All of the remaining text, as a tree within the limits.
-    pub fn expression(&mut self) -> Result<Expr, Error> {
+    pub(super) fn expression(&mut self) -> Result<Expr, Error> {
         let tree = self.sum()?;
         if self.peek().is_some() {
             return Err(self.expected("one of + - * ^ or the end"));
@@ -92,7 +92,7 @@ impl<'a> Parser<'a> {
         Ok(tree)
     }
 
-    pub fn sum(&mut self) -> Result<Expr, Error> {
+    pub(super) fn sum(&mut self) -> Result<Expr, Error> {
         let sign = if self.eat('-') {
             Sign::Minus
         } else {

@@ -3,12 +3,12 @@
 use super::{Expr, Sign};
 use crate::limits::{MAX_FORMULA_BITS, MAX_FORMULA_WORK};
 
-pub fn check(tree: &Expr) -> Result<(), String> {
+pub(super) fn check(tree: &Expr) -> Result<(), String> {
     size(tree, &mut 0).map(drop)
 }
 
 /// The value, if the tree has no U or V and every step fits a signed 64-bit integer.
-pub fn small_value(tree: &Expr) -> Option<i64> {
+pub(super) fn small_value(tree: &Expr) -> Option<i64> {
     match tree {
         Expr::Literal { radix, digits } => i64::from_str_radix(digits, *radix).ok(),
         Expr::Sum(terms) => terms

@@ -24,7 +24,7 @@ impl Line {
 /// A row that starts with one of these is a spreadsheet's lost value, and no comment.
 const ERROR_CELLS: [&str; 6] = ["#N/A", "#VALUE!", "#NUM!", "#REF!", "#NAME?", "#DIV/0!"];
 
-pub fn uncommented(text: &str) -> &str {
+pub(super) fn uncommented(text: &str) -> &str {
     let first_cell = text.trim_start_matches([' ', '"']);
     if ERROR_CELLS.iter().any(|cell| first_cell.starts_with(cell)) {
         return text;

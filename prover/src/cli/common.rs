@@ -9,8 +9,9 @@ use std::time::Duration;
 use pomcert_format::Certificate;
 use serde_json::{Value, json};
 
+use crate::math::bytes::sha256;
 use crate::ring::{Kernel, RingOptions};
-use crate::session::checkpoint::{Checkpoint, sha256};
+use crate::session::checkpoint::Checkpoint;
 use crate::session::{Session, hinting};
 use crate::{Error, Number};
 

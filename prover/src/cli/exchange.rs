@@ -8,11 +8,12 @@ use rug::Integer;
 use super::Status;
 use super::common::{RunArgs, print, read, read_certificate};
 use crate::exchange::{self, Imported, gp, json, triple};
-use crate::modular::nat;
-use crate::pomerance::Walker;
+use crate::math::bytes::nat;
+use crate::methods::pomerance::Walker;
 use crate::prove::encode;
 use crate::session::checkpoint::with_suffix;
-use crate::{Error, Number, store};
+use crate::session::store;
+use crate::{Error, Number};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
 enum Format {

@@ -10,12 +10,15 @@ use serde_json::Value;
 
 use super::common::{RunArgs, prime_result, result_object, undecided_result};
 use super::{Status, hint};
-use crate::modular::nat;
-use crate::pomerance::hint::why_none;
+use crate::math::bytes::nat;
+use crate::math::bytes::sha256;
+use crate::methods::pomerance::hint::why_none;
 use crate::prove::{encode, prove_on};
-use crate::session::checkpoint::{sha256, with_suffix};
+use crate::session::checkpoint::with_suffix;
 use crate::session::hinting;
-use crate::{Error, Method, Number, Options, Reason, Verdict, store};
+use crate::session::input;
+use crate::session::store;
+use crate::{Error, Method, Number, Options, Reason, Verdict};
 
 /// Decide whether a number is prime, and write a certificate if it is
 #[derive(clap::Args)]
@@ -70,7 +73,7 @@ fn key_and_value(text: &str) -> Result<(String, String), String> {
 }
 
 pub fn run(args: Args) -> Result<Status, Error> {
-    let number = Number::from_argument(&args.number)?;
+    let number = input::number(&args.number)?;
     let mut notes = BTreeMap::new();
     for (key, value) in &args.notes {
         if notes.insert(key.clone(), value.clone()).is_some() {

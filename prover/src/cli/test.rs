@@ -4,7 +4,9 @@ use std::path::PathBuf;
 
 use super::Status;
 use super::common::{RunArgs, result_object};
-use crate::{Error, Number, fermat};
+use crate::Error;
+use crate::methods::fermat;
+use crate::session::input;
 
 /// Run an error-checked Fermat test to base 3, and print RES64
 #[derive(clap::Args)]
@@ -28,7 +30,7 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<Status, Error> {
     // A typing error in the last number should not wait for the others to finish.
-    let numbers = args.numbers.iter().map(|text| Number::from_argument(text));
+    let numbers = args.numbers.iter().map(|text| input::number(text));
     let mut status = Status::Success;
     for number in numbers.collect::<Result<Vec<_>, _>>()? {
         let path = args

@@ -12,7 +12,7 @@ use pomcert_format::{Certificate, Pomerance, Proof, limits};
 use rug::Integer;
 
 use crate::Error;
-use crate::modular::{integer, nat};
+use crate::math::bytes::{integer, nat};
 
 /// What a text file for `import` holds.
 pub enum Imported {

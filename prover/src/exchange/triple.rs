@@ -9,8 +9,9 @@ use rug::Integer;
 use super::{decimal, integer, pomerance};
 use crate::Error;
 use crate::error::Failure;
-use crate::modular::require_unit;
-use crate::pomerance::{Curve, Point, Step, Triple, Walker, least_exponent};
+use crate::math::hasse::least_exponent;
+use crate::math::modular::require_unit;
+use crate::methods::pomerance::{Curve, Point, Step, Triple, Walker};
 
 /// The triple on one line.
 pub fn write(certificate: &Certificate) -> Result<String, Error> {

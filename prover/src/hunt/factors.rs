@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use super::{Series, at_line, lines};
-use crate::{Error, store};
+use crate::Error;
+use crate::session::store;
 
 /// Adds a line for each pair of an index and its factor, unless the file has that index. New lines
 /// go by increasing factor, so that sieving in stages and sieving at once give the same file.

@@ -15,14 +15,6 @@ pub use series::Series;
 
 use crate::Error;
 
-/// Internals for the benchmarks and the fuzz targets.
-pub mod unstable {
-    pub use super::Series;
-    pub use super::abc::Candidates;
-    pub use super::factors::read as read_factors;
-    pub use super::sieve::{Divisors, Primes, Sieve};
-}
-
 /// Starts a thread. The system may refuse, and that is an error like any other.
 fn spawn<'scope>(
     scope: &'scope Scope<'scope, '_>,

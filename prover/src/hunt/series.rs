@@ -7,8 +7,8 @@ use std::str::FromStr;
 use pomcert_format::{formula, limits};
 use rug::Integer;
 
-use crate::cm::Sequence;
-use crate::family::{self, Family};
+use crate::math::quadratic::Sequence;
+use crate::number::family::{self, Family};
 use crate::{Error, Number};
 
 /// From this index on, every term exceeds 2⁶⁴.
@@ -159,9 +159,7 @@ impl Series {
         match self {
             Self::Kummer(m) => Integer::from(Integer::u_pow_u(5, k / 2)) * m * 2u32 - 1u32,
             Self::Cm(sequence) if !sequence.order.splits_two() => sequence.term(k).pi.u.abs(),
-            Self::Cm(sequence) => {
-                (Family::of(sequence).definition.algebraic_factor)(k).unwrap_or_default()
-            }
+            Self::Cm(sequence) => Family::of(sequence).algebraic_factor(k).unwrap_or_default(),
         }
     }
 }

@@ -1,11 +1,10 @@
 //! The number to decide: its value, its form and its names.
 
 mod evaluate;
+pub mod family;
 mod recognise;
 
 use std::fmt;
-use std::fs::File;
-use std::path::Path;
 use std::str::FromStr;
 
 use pomcert_format::formula::{self, Expr};
@@ -13,11 +12,11 @@ use pomcert_format::{Certificate, limits};
 use rug::Integer;
 
 use crate::Error;
-use crate::cm::Term;
-use crate::family::{self, Family};
+use crate::math::bytes::sha256;
+use crate::math::quadratic::Term;
 use crate::ring::{ExactRing, Ring, RingOptions, ring_for};
-use crate::session::checkpoint::sha256;
 use crate::verdict::abbreviate;
+use family::Family;
 
 use evaluate::evaluate;
 pub use recognise::kummer_shape;
@@ -141,7 +140,7 @@ impl Number {
 
     /// The number of a certificate. Its formula may show a form that its value alone does not.
     pub(crate) fn of_certificate(certificate: &Certificate) -> Result<Self, Error> {
-        let value = crate::modular::integer(&certificate.n);
+        let value = crate::math::bytes::integer(&certificate.n);
         let tree = certificate
             .formula
             .as_deref()
@@ -159,19 +158,6 @@ impl Number {
             Some(term) => Self::new(value, Form::Cm(term), None),
             None => Self::of_value(value, certificate.formula.clone()),
         }
-    }
-
-    /// A command-line argument: a spelling, or `@FILE` for one in a file.
-    pub(crate) fn from_argument(argument: &str) -> Result<Self, Error> {
-        let Some(path) = argument.strip_prefix('@').map(Path::new) else {
-            return argument.parse();
-        };
-        let file = File::open(path).map_err(Error::io("read", path))?;
-        let in_file = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
-        let text =
-            pomcert_format::text::read_number(file).map_err(|error| in_file(error.to_string()))?;
-        text.parse()
-            .map_err(|error: Error| in_file(error.to_string()))
     }
 
     pub(crate) fn form(&self) -> &Form {

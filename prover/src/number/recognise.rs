@@ -4,9 +4,8 @@ use pomcert_format::formula::{Expr, Sign};
 use rug::Integer;
 
 use super::{Form, evaluate};
-use crate::cm::{Order, Sequence, Term};
-use crate::family;
-use crate::pomerance::supersingular;
+use crate::math::hasse::least_exponent;
+use crate::math::quadratic::{Order, Sequence, Term};
 
 /// An unnamed sequence is recognised if the odd part of Norm(γ) and γ itself are within these
 /// bounds, and the number is large enough for a match not to be chance.
@@ -16,11 +15,11 @@ const LEAST_BITS: u32 = 64;
 
 /// The first form that fits: J, F, h·2ⁿ − 1, 4m²5ⁿ − 1, and then Norm(1 + γwᵏ) for a small γ.
 pub fn recognise(n: &Integer) -> Form {
-    let named = |family: family::Family| term_equal_to(family.sequence, n);
-    if let Some(term) = named(family::J).or_else(|| named(family::F)) {
+    let named = |sequence| term_equal_to(sequence, n);
+    if let Some(term) = named(Sequence::J).or_else(|| named(Sequence::F)) {
         return Form::Cm(term);
     }
-    if let Some((h, n)) = supersingular::shape(n) {
+    if let Some((h, n)) = riesel_shape(n) {
         return Form::Riesel { h, n };
     }
     if let Some((m, n)) = kummer_shape(n) {
@@ -78,6 +77,13 @@ fn term_equal_to(sequence: Sequence, n: &Integer) -> Option<Term> {
 
 /// Candidates are compared modulo this before any large term is computed.
 const SIEVE_PRIME: u32 = 2_147_483_629;
+
+/// The odd h and the n with N = h·2ⁿ − 1, if 2ⁿ is large enough for a proof.
+fn riesel_shape(number: &Integer) -> Option<(Integer, u32)> {
+    let n = number.find_zero(0)?;
+    let plausible = *number >= 7 && n >= number.significant_bits() / 2;
+    (plausible && n >= least_exponent(number)).then(|| (Integer::from(number + 1) >> n, n))
+}
 
 /// The m and the odd n with value = 4m²5ⁿ − 1, if m is small enough for the genus-2 test.
 pub fn kummer_shape(value: &Integer) -> Option<(Integer, u32)> {

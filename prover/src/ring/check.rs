@@ -9,7 +9,7 @@ use super::kernels::Routines;
 use super::quotient::Quotient;
 use super::shape::Shape;
 use super::{ExactRing, Kernel, Reg, Ring};
-use crate::cm::{Order, Sequence};
+use crate::math::quadratic::{Order, Sequence};
 
 /// The loops of the first kernel from `wanted` down that this processor runs correctly.
 pub fn checked_routines(wanted: Kernel) -> Option<&'static Routines> {

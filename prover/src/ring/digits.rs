@@ -7,7 +7,7 @@ use rug::Integer;
 
 use super::quotient::Quotient;
 use super::shape::{Buffer, Shape};
-use crate::cm::{Element, Order};
+use crate::math::quadratic::{Element, Order};
 
 /// The place values of the digits, which are powers of w.
 pub struct Places {

@@ -22,11 +22,11 @@ use std::ops::Range;
 
 use rug::Integer;
 
-use crate::cm::Term;
+use crate::math::quadratic::Term;
 use fast::FastRing;
 use quotient::Quotient;
 
-pub use choice::{Kernel, KernelError};
+pub use choice::Kernel;
 pub use exact::ExactRing;
 
 /// How a ring may use the machine. No option changes a result.

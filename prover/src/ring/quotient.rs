@@ -3,7 +3,7 @@
 use rug::Integer;
 
 use super::complex::Complex;
-use crate::cm::{Element, Order, Term};
+use crate::math::quadratic::{Element, Order, Term};
 
 /// Z\[w\]/(π), presented by the relation g·wᵉ = 1, where w does not divide g.
 ///

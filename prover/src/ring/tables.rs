@@ -4,7 +4,7 @@ use super::complex::Complex;
 use super::digits::Places;
 use super::quotient::Quotient;
 use super::shape::{Buffer, Shape};
-use crate::cm::Element;
+use crate::math::quadratic::Element;
 
 /// One stage along the rows.
 pub struct RowStage {

@@ -9,17 +9,13 @@ use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use sha2::{Digest, Sha256};
 
-use crate::{Error, store};
+use super::store;
+use crate::Error;
+use crate::math::bytes::sha256;
 
 const MAGIC: &str = "pomprove-checkpoint";
 const VERSION: &str = "1";
-
-/// The SHA-256 of some bytes, in hexadecimal.
-pub fn sha256(bytes: impl AsRef<[u8]>) -> String {
-    format!("{:x}", Sha256::digest(bytes))
-}
 
 /// The path with `suffix` added to its last component.
 pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {

@@ -8,11 +8,13 @@ use std::time::Duration;
 use pomcert_format::{Certificate, Hint};
 
 use super::Session;
-use super::checkpoint::{Checkpoint, sha256, with_suffix};
+use super::checkpoint::{Checkpoint, with_suffix};
 use super::shelf::FileShelf;
-use crate::pomerance::hint::{self, Plan};
+use crate::math::bytes::sha256;
+use crate::methods::pomerance::hint::{self, Plan};
 use crate::ring::RingOptions;
-use crate::{Error, Number, store};
+use crate::session::store;
+use crate::{Error, Number};
 
 /// A hint to make.
 pub struct Request<'a> {

@@ -2,9 +2,11 @@
 
 pub mod checkpoint;
 pub mod hinting;
+pub mod input;
 pub mod progress;
 mod shelf;
 pub mod signal;
+pub mod store;
 
 use std::time::{Duration, Instant};
 

@@ -12,10 +12,11 @@ use rug::Integer;
 use rug::integer::Order;
 use sha2::{Digest, Sha256};
 
-use super::checkpoint::sha256;
 use super::progress::say;
-use crate::pomerance::hint::{Shelf, Shelved};
-use crate::{Error, store};
+use crate::Error;
+use crate::math::bytes::sha256;
+use crate::methods::pomerance::hint::{Shelf, Shelved};
+use crate::session::store;
 
 const MAGIC: &str = "pomprove-points 1";
 

@@ -9,7 +9,7 @@ use rug::integer::IsPrime;
 const BLOCK: usize = 128;
 
 /// Tests claims a·b = q·n + r modulo a prime that no certificate can know in advance.
-pub struct Guard {
+pub(super) struct Guard {
     prime: u128,
     /// The place values of a block's words, and then of the next block, modulo the prime.
     places: [u64; BLOCK + 1],
@@ -18,11 +18,11 @@ pub struct Guard {
 
 /// A number modulo the guard's prime, below 2^61 in magnitude.
 #[derive(Clone, Copy, Default)]
-pub struct Residue(i128);
+pub(super) struct Residue(i128);
 
 impl Guard {
     /// Draws the prime uniformly from those between 2^60 and 2^61.
-    pub fn new(n: &Integer) -> Self {
+    pub(super) fn new(n: &Integer) -> Self {
         // The standard library keys this hash from the operating system's random source.
         let (random, mut draws, mut prime) = (RandomState::new(), 0_u64, 0);
         while Integer::from(prime).is_probably_prime(25) == IsPrime::No {
@@ -43,7 +43,7 @@ impl Guard {
     }
 
     /// Horner's rule on blocks, which is several times as fast as GMP's remainder by a word.
-    pub fn residue(&self, a: &Integer) -> Residue {
+    pub(super) fn residue(&self, a: &Integer) -> Residue {
         let mut residue = 0;
         for block in a.as_limbs().chunks(BLOCK).rev() {
             // The block's value is high·2^64 + low. Eight terms, each below 2^125, fit one sum.
@@ -65,7 +65,7 @@ impl Guard {
     }
 
     /// Whether a·b = q·n + r modulo the prime.
-    pub fn holds(&self, [a, b]: [Residue; 2], q: &Integer, r: &Integer) -> bool {
+    pub(super) fn holds(&self, [a, b]: [Residue; 2], q: &Integer, r: &Integer) -> bool {
         let error = a.0 * b.0 - self.residue(q).0 * self.n.0 - self.residue(r).0;
         error.unsigned_abs().is_multiple_of(self.prime)
     }

@@ -16,14 +16,14 @@ const LONGEST_REST: Duration = Duration::from_millis(500);
 type Job<T> = Box<dyn FnOnce(&T) + Send>;
 
 /// The thread ends when this is dropped.
-pub struct Helper<T> {
+pub(super) struct Helper<T> {
     jobs: Sender<Job<T>>,
     rests_until: Mutex<Instant>,
 }
 
 impl<T: Send + 'static> Helper<T> {
     /// A thread that lends `state` to each job, unless the system refuses one.
-    pub fn start(state: T) -> Option<Self> {
+    pub(super) fn start(state: T) -> Option<Self> {
         let (sender, jobs) = mpsc::channel::<Job<T>>();
         let serve = move || {
             while let Some(job) = receive(&jobs) {
@@ -39,7 +39,7 @@ impl<T: Send + 'static> Helper<T> {
 
     /// Offers `f` to the thread and runs `g`, which should take at least as long, here.
     /// `None` if the thread died with `f` in hand.
-    pub fn join<A: Send + 'static, B>(
+    pub(super) fn join<A: Send + 'static, B>(
         &self,
         state: &T,
         f: impl FnOnce(&T) -> A + Send + 'static,

@@ -13,11 +13,11 @@ use super::{Arithmetic, Engine};
 use crate::Error;
 
 /// How many wrong products are redone before the machine is given up on.
-pub const FORGIVEN: u32 = 3;
+pub(super) const FORGIVEN: u32 = 3;
 /// The size of n from which it pays to hand a product to a second thread.
-pub const PAIR_BITS: u32 = 12_000;
+pub(super) const PAIR_BITS: u32 = 12_000;
 
-pub struct Modular {
+pub(crate) struct Modular {
     n: Integer,
     multiplier: Multiplier,
     /// Absent where nothing beats GMP's product and remainder.
@@ -31,14 +31,14 @@ struct Fast {
     faults: AtomicU32,
 }
 
-pub struct Prepared {
+pub(crate) struct Prepared {
     pub(super) factor: Factor,
     residue: Residue,
 }
 
 impl Modular {
     /// Arithmetic modulo any n ≥ 3, on at most `threads` threads.
-    pub fn new(n: &Integer, engine: Engine, threads: usize) -> Self {
+    pub(crate) fn new(n: &Integer, engine: Engine, threads: usize) -> Self {
         let bits = n.significant_bits();
         let multiplier = Multiplier::new(engine, bits, bits);
         let reduction = Reduction::new(n, engine);

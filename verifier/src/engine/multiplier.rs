@@ -8,50 +8,50 @@ use super::Engine;
 use super::ntt::{Plan, Spectrum};
 
 /// GMP is faster when an operand is shorter than this.
-pub const TRANSFORM_BITS: u32 = 5_500;
+pub(super) const TRANSFORM_BITS: u32 = 5_500;
 
 #[derive(Clone)]
-pub struct Multiplier(Option<Plan>);
+pub(super) struct Multiplier(Option<Plan>);
 
 /// An operand with its transform, which only the multiplier that made it, or a clone, can use.
-pub struct Factor {
+pub(super) struct Factor {
     pub value: Integer,
     pub(super) spectrum: Option<Spectrum>,
 }
 
 impl Multiplier {
     /// For products of an `a_bits` by a `b_bits` number. Any other is right too, only slower.
-    pub fn new(engine: Engine, a_bits: u32, b_bits: u32) -> Self {
+    pub(super) fn new(engine: Engine, a_bits: u32, b_bits: u32) -> Self {
         let wanted = engine == Engine::Auto && a_bits.min(b_bits) >= TRANSFORM_BITS;
         Self(wanted.then(|| Plan::new(a_bits, b_bits)).flatten())
     }
 
-    pub fn is_gmp(&self) -> bool {
+    pub(super) fn is_gmp(&self) -> bool {
         self.0.is_none()
     }
 
-    pub fn prepare(&self, value: Integer) -> Factor {
+    pub(super) fn prepare(&self, value: Integer) -> Factor {
         let spectrum = self
             .plan(&value, &Integer::ZERO)
             .map(|plan| plan.transform(&value));
         Factor { value, spectrum }
     }
 
-    pub fn mul(&self, a: &Factor, b: &Factor) -> Integer {
+    pub(super) fn mul(&self, a: &Factor, b: &Factor) -> Integer {
         match (self.plan(&a.value, &b.value), &a.spectrum, &b.spectrum) {
             (Some(plan), Some(x), Some(y)) => signed(plan.mul(x, y), &a.value, &b.value),
             _ => Integer::from(&a.value * &b.value),
         }
     }
 
-    pub fn mul_by(&self, a: &Integer, b: &Factor) -> Integer {
+    pub(super) fn mul_by(&self, a: &Integer, b: &Factor) -> Integer {
         match (self.plan(a, &b.value), &b.spectrum) {
             (Some(plan), Some(y)) => signed(plan.mul_by(a, y), a, &b.value),
             _ => Integer::from(a * &b.value),
         }
     }
 
-    pub fn square(&self, a: &Integer) -> Integer {
+    pub(super) fn square(&self, a: &Integer) -> Integer {
         self.plan(a, a)
             .map_or_else(|| a.square_ref().into(), |plan| plan.square(a))
     }

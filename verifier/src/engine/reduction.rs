@@ -9,27 +9,27 @@ use super::Engine;
 use super::multiplier::{Factor, Multiplier};
 
 /// The sizes of n from which each way beats GMP's division.
-pub const FOLD_BITS: u32 = 2_500;
-pub const BARRETT_BITS: u32 = 7_000;
+pub(super) const FOLD_BITS: u32 = 2_500;
+pub(super) const BARRETT_BITS: u32 = 7_000;
 /// The longest c, and the most by which t may be longer than half of n.
-pub const C_BITS: u32 = 256;
-pub const T_EXCESS: u32 = 32;
+pub(super) const C_BITS: u32 = 256;
+pub(super) const T_EXCESS: u32 = 32;
 
-pub enum Reduction {
+pub(super) enum Reduction {
     Division,
     Fold(Fold),
     Barrett(Barrett),
 }
 
 impl Reduction {
-    pub fn new(n: &Integer, engine: Engine) -> Self {
+    pub(super) fn new(n: &Integer, engine: Engine) -> Self {
         (Fold::new(n, engine).map(Self::Fold))
             .or_else(|| Barrett::new(n, engine).map(Self::Barrett))
             .unwrap_or(Self::Division)
     }
 
     /// q and r with x = q·n + r and 0 ≤ r < n.
-    pub fn divide(&self, mut x: Integer, n: &Integer) -> (Integer, Integer) {
+    pub(super) fn divide(&self, mut x: Integer, n: &Integer) -> (Integer, Integer) {
         let q = match self {
             Self::Division => Integer::new(),
             Self::Fold(fold) => fold.shorten(&mut x),
@@ -44,7 +44,7 @@ impl Reduction {
 }
 
 /// For n = c·2^b + t, with c short and t, of either sign, at most about half as long as n.
-pub struct Fold {
+pub(super) struct Fold {
     c: Integer,
     b: u32,
     t: Factor,
@@ -101,7 +101,7 @@ impl Fold {
 }
 
 /// Barrett's estimate of the quotient, for any n. It pays only with cached transforms.
-pub struct Barrett {
+pub(super) struct Barrett {
     bits: u32,
     n: Factor,
     /// ⌊4^bits / n⌋.

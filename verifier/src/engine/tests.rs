@@ -12,11 +12,11 @@ use super::*;
 const ENGINES: [Engine; 2] = [Engine::Auto, Engine::Gmp];
 
 /// Repeatable numbers, from the high halves of a linear congruential sequence.
-pub struct Seeded(pub u64);
+pub(super) struct Seeded(pub u64);
 
 impl Seeded {
     /// A number of exactly this length.
-    pub fn bits(&mut self, bits: u32) -> Integer {
+    pub(super) fn bits(&mut self, bits: u32) -> Integer {
         let mut next = || {
             self.0 = self
                 .0
@@ -29,7 +29,7 @@ impl Seeded {
     }
 }
 
-pub fn ones(bits: u32) -> Integer {
+pub(super) fn ones(bits: u32) -> Integer {
     (Integer::from(1) << bits) - 1
 }
 

@@ -15,7 +15,7 @@ use crate::integer;
 use surface::{quartic, times_root_five};
 
 /// Checks every rule.
-pub fn check(n: &Integer, proof: &Kummer, context: &Context) -> Result<(), Error> {
+pub(crate) fn check(n: &Integer, proof: &Kummer, context: &Context) -> Result<(), Error> {
     let (s, h, r) = (integer(&proof.s), integer(&proof.h), proof.r);
     let v = proof.v.each_ref().map(integer);
     let k = Integer::from(&h * 4);

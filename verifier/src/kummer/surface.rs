@@ -6,10 +6,10 @@ use crate::Error;
 use crate::engine::Arithmetic;
 
 /// (a : b : c : d). The identity is (0 : 0 : 0 : 1).
-pub type Point = [Integer; 4];
+pub(super) type Point = [Integer; 4];
 
 /// (b² − 4ac)d² − (ka³ + 2bc²)d + c⁴ + kab(ac − b²), which vanishes on the surface.
-pub fn quartic(k: &Integer, [a, b, c, d]: &Point) -> Integer {
+pub(super) fn quartic(k: &Integer, [a, b, c, d]: &Point) -> Integer {
     let (bb, cc, ac) = (b.clone().square(), c.clone().square(), a.clone() * c);
     let quadratic = bb.clone() - ac.clone() * 4;
     let linear = a.clone().square() * a * k + cc.clone() * b * 2;
@@ -18,7 +18,7 @@ pub fn quartic(k: &Integer, [a, b, c, d]: &Point) -> Integer {
 
 /// The four quintics, in 30 products. The names are those of `SPEC.md`.
 #[rustfmt::skip]
-pub fn times_root_five(ring: &impl Arithmetic, k: &Integer, v: &Point) -> Result<Point, Error> {
+pub(super) fn times_root_five(ring: &impl Arithmetic, k: &Integer, v: &Point) -> Result<Point, Error> {
     let n = ring.modulus();
     // A linear combination, and a multiple of k, cost no product: honest proofs have a small h.
     let sum = |terms: &[(i32, &Integer)]| {

@@ -12,7 +12,7 @@ use crate::integer;
 const MAX_DEGREE: u64 = 1 << 19;
 
 /// Checks every rule.
-pub fn check(n: &Integer, proof: &Berrizbeitia, context: &Context) -> Result<(), Error> {
+pub(crate) fn check(n: &Integer, proof: &Berrizbeitia, context: &Context) -> Result<(), Error> {
     limit(n, proof.d, MAX_DEGREE)?;
     let (d, alpha) = (proof.d as u32, integer(&proof.alpha));
     let (cofactor, rest) = (n.clone() - 1_u32).div_rem(d.max(1).into());

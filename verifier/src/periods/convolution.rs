@@ -8,7 +8,7 @@ use super::Vector;
 use crate::engine::{Arithmetic, Modular};
 use crate::{Engine, Error};
 
-pub struct Convolution<'a> {
+pub(super) struct Convolution<'a> {
     pub n: &'a Integer,
     pub d: usize,
     /// wrap·d·n² < 2^width. Each coefficient of a product is at most wrap·d·(n − 1)², so it does
@@ -18,11 +18,11 @@ pub struct Convolution<'a> {
 }
 
 /// A vector made ready for any number of products.
-pub type Prepared = <Modular as Arithmetic>::Prepared;
+pub(super) type Prepared = <Modular as Arithmetic>::Prepared;
 
 impl<'a> Convolution<'a> {
     /// For d ≥ 2 and wrap ≥ 1. A wrap of 1 gives cyclic convolution.
-    pub fn new(n: &'a Integer, d: usize, wrap: &Integer, engine: Engine) -> Self {
+    pub(super) fn new(n: &'a Integer, d: usize, wrap: &Integer, engine: Engine) -> Self {
         let width = (n.clone().square() * d * wrap).significant_bits() as usize;
         let modulus = (Integer::from(1) << (d * width)) - wrap;
         Self {
@@ -34,21 +34,21 @@ impl<'a> Convolution<'a> {
     }
 
     /// The vector with `entry(k)` modulo n at each index k.
-    pub fn vector(&self, entry: impl Fn(usize) -> Integer) -> Vector {
+    pub(super) fn vector(&self, entry: impl Fn(usize) -> Integer) -> Vector {
         let reduced = |k| Integer::from(entry(k).modulo_ref(self.n));
         (0..self.d).map(reduced).collect()
     }
 
-    pub fn prepare(&self, f: &Vector) -> Prepared {
+    pub(super) fn prepare(&self, f: &Vector) -> Prepared {
         self.integers.prepare(&self.pack(f))
     }
 
-    pub fn mul(&self, f: &Vector, g: &Vector) -> Result<Vector, Error> {
+    pub(super) fn mul(&self, f: &Vector, g: &Vector) -> Result<Vector, Error> {
         self.mul_then(f, &self.prepare(g), |_, _| ())
     }
 
     /// f·g, with `then(k, coefficient)` applied to each coefficient before it is reduced.
-    pub fn mul_then(
+    pub(super) fn mul_then(
         &self,
         f: &Vector,
         g: &Prepared,
@@ -57,7 +57,7 @@ impl<'a> Convolution<'a> {
         Ok(self.unpack(&self.integers.mul_by(&self.pack(f), g)?, then))
     }
 
-    pub fn square(&self, f: &Vector) -> Result<Vector, Error> {
+    pub(super) fn square(&self, f: &Vector) -> Result<Vector, Error> {
         Ok(self.unpack(&self.integers.square(&self.pack(f))?, |_, _| ()))
     }
 

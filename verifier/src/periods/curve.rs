@@ -5,9 +5,9 @@ use rug::Integer;
 use super::Vector;
 
 /// (x, y), reduced.
-pub type Point = [Integer; 2];
+pub(super) type Point = [Integer; 2];
 
-pub struct Curve<'a> {
+pub(super) struct Curve<'a> {
     pub n: &'a Integer,
     pub a4: Integer,
     pub a6: Integer,
@@ -16,26 +16,26 @@ pub struct Curve<'a> {
 /// Points that each lie T after the one before, and the slopes of the lines that join them to T.
 /// The last point of a walk has no slope.
 #[derive(Default)]
-pub struct Walk {
+pub(super) struct Walk {
     pub x: Vector,
     pub y: Vector,
     pub slope: Vector,
 }
 
 impl Curve<'_> {
-    pub fn is_smooth(&self) -> bool {
+    pub(super) fn is_smooth(&self) -> bool {
         let discriminant =
             self.a4.clone().square() * &self.a4 * 4_u32 + self.a6.clone().square() * 27_u32;
         discriminant.gcd(self.n) == 1
     }
 
-    pub fn contains(&self, [x, y]: &Point) -> bool {
+    pub(super) fn contains(&self, [x, y]: &Point) -> bool {
         ((x.clone().square() + &self.a4) * x + &self.a6 - y * y).is_divisible(self.n)
     }
 
     /// T, 2T, …, (d − 1)T at the indices 1 to d − 1, with zeros at index 0. `None` unless T has
     /// order d modulo every prime factor of n.
-    pub fn multiples(&self, t: &Point, d: usize) -> Option<Walk> {
+    pub(super) fn multiples(&self, t: &Point, d: usize) -> Option<Walk> {
         let [x, y] = t;
         let zero = || vec![Integer::new()];
         let mut walk = Walk {
@@ -56,7 +56,7 @@ impl Curve<'_> {
     }
 
     /// M, M + T, …, M + dT. `None` if M is a multiple of T modulo some prime factor of n.
-    pub fn coset(&self, m: &Point, t: &Point, d: usize) -> Option<Walk> {
+    pub(super) fn coset(&self, m: &Point, t: &Point, d: usize) -> Option<Walk> {
         let mut walk = Walk::default();
         walk.push(m.clone());
         self.chords(walk, t, d)
@@ -83,7 +83,7 @@ impl Curve<'_> {
     }
 
     /// Vélu's E/⟨T⟩, from the multiples of T.
-    pub fn quotient(&self, kernel: &Walk) -> Self {
+    pub(super) fn quotient(&self, kernel: &Walk) -> Self {
         let (mut a4, mut a6) = (self.a4.clone(), self.a6.clone());
         for x in &kernel.x[1..=kernel.x.len() / 2] {
             let xx = x.clone().square();

@@ -14,7 +14,7 @@ use crate::{Engine, integer};
 const MAX_DEGREE: u64 = 1 << 17;
 
 /// Checks every rule.
-pub fn check(n: &Integer, proof: &Periods, context: &Context) -> Result<(), Error> {
+pub(crate) fn check(n: &Integer, proof: &Periods, context: &Context) -> Result<(), Error> {
     limit(n, proof.d, MAX_DEGREE)?;
     let d = proof.d;
     let coprime = n.clone().gcd_u(6 * d as u32) == 1;
@@ -48,7 +48,11 @@ pub fn check(n: &Integer, proof: &Periods, context: &Context) -> Result<(), Erro
 }
 
 /// Rules L3 and L4, given L1.
-pub fn build<'a>(n: &'a Integer, proof: &Periods, engine: Engine) -> Result<Ring<'a>, Error> {
+pub(super) fn build<'a>(
+    n: &'a Integer,
+    proof: &Periods,
+    engine: Engine,
+) -> Result<Ring<'a>, Error> {
     let point = |point: &[Nat; 2]| point.each_ref().map(integer);
     let (t, a, m, d) = (
         point(&proof.t),

@@ -9,7 +9,7 @@ use super::convolution::Convolution;
 use crate::Error;
 
 /// The g with f ∗ g = (1, 0, …, 0), if there is one. d must be a unit.
-pub fn invert(ring: &Convolution, f: &Vector) -> Result<Option<Vector>, Error> {
+pub(super) fn invert(ring: &Convolution, f: &Vector) -> Result<Option<Vector>, Error> {
     let one = ring.vector(|k| u8::from(k == 0).into());
     let [norm, cofactor] = norm(ring, f.clone(), one.clone())?;
     let Some(norm_inverse) = invert_invariant(ring, &norm) else {

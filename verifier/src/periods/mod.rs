@@ -15,8 +15,8 @@ use rug::Integer;
 
 use crate::Error;
 use crate::context::{Context, State};
-pub use berrizbeitia::check as check_berrizbeitia;
-pub use elliptic::check;
+pub(crate) use berrizbeitia::check as check_berrizbeitia;
+pub(crate) use elliptic::check;
 
 /// The most bits in n, for both kinds.
 const MAX_BITS: u64 = 512;

@@ -11,7 +11,7 @@ use super::curve::{Point, Walk};
 use super::inverse::invert;
 use crate::Error;
 
-pub struct Ring<'a> {
+pub(super) struct Ring<'a> {
     cyclic: Convolution<'a>,
     /// The value of θ₀'s function at T/2.
     pub eta: Integer,
@@ -26,7 +26,7 @@ pub struct Ring<'a> {
 
 impl<'a> Ring<'a> {
     /// `None` unless e ∗ u has an inverse. d must be a unit.
-    pub fn new(
+    pub(super) fn new(
         cyclic: Convolution<'a>,
         kernel: Walk,
         a: &Point,
@@ -62,12 +62,12 @@ impl<'a> Ring<'a> {
     }
 
     /// θ₀ − shift.
-    pub fn base(&self, shift: &Integer) -> Vector {
+    pub(super) fn base(&self, shift: &Integer) -> Vector {
         self.cyclic.vector(|k| self.u[k].clone() - shift)
     }
 
     /// v·v + C ∗ ((W ∗ v)·(W ∗ v)).
-    pub fn square(&self, v: &Vector) -> Result<Vector, Error> {
+    pub(super) fn square(&self, v: &Vector) -> Result<Vector, Error> {
         let double_poles = self.cyclic.mul_then(v, &self.w.1, |_, residue| {
             *residue %= self.cyclic.n;
             residue.square_mut();
@@ -77,7 +77,7 @@ impl<'a> Ring<'a> {
     }
 
     /// The product with z = θ₀ − shift. As W ∗ z = (1, −1, 0, …, 0), it takes no convolution.
-    pub fn times_base(&self, v: &Vector, z: &Vector) -> Vector {
+    pub(super) fn times_base(&self, v: &Vector, z: &Vector) -> Vector {
         let (d, w, c) = (self.cyclic.d, &self.w.0, &self.c.0);
         let [q0, q1] = [0, 1].map(|j| {
             (0..d).fold(Integer::new(), |sum, k| sum + &w[(j + d - k) % d] * &v[k]) % self.cyclic.n
@@ -88,7 +88,7 @@ impl<'a> Ring<'a> {
     }
 
     /// The coordinates of v + shift. Those of 1 are all 1.
-    pub fn coordinates(&self, v: &Vector, shift: &Integer) -> Result<Vector, Error> {
+    pub(super) fn coordinates(&self, v: &Vector, shift: &Integer) -> Result<Vector, Error> {
         let alpha = self.cyclic.mul(&self.u_inverse, v)?;
         Ok(self.cyclic.vector(|k| alpha[k].clone() + shift))
     }

@@ -15,13 +15,13 @@ use crate::integer;
 use crate::pomerance::{self, Point, double, doubling_constant, is_unit};
 
 /// The random bits of a challenge. Only tests use another value, to watch a forger succeed.
-pub const LAMBDA: u64 = 128;
+pub(crate) const LAMBDA: u64 = 128;
 
 /// (x, y).
 type Affine = [Integer; 2];
 
 /// How a depth divides the r doublings.
-pub struct Lengths {
+pub(crate) struct Lengths {
     /// L, what is left of the claim after the last round.
     last: u64,
     /// From Q to the identity.
@@ -32,7 +32,7 @@ pub struct Lengths {
 
 impl Lengths {
     /// Rule H2.
-    pub fn new(r: u64, d: u64, lambda: u64) -> Result<Self, Error> {
+    pub(crate) fn new(r: u64, d: u64, lambda: u64) -> Result<Self, Error> {
         let last = r.saturating_sub(1 + lambda * d).unbounded_shr(d as u32);
         require(d >= 1 && last >= 1, Rule::Depth)?;
         let tail = r - (last << d);
@@ -42,7 +42,7 @@ impl Lengths {
 }
 
 /// Rule H1, and the start of the transcript.
-pub fn header(n: &Nat, proof: &Pomerance, hint: &Hint) -> Result<Sha256, Error> {
+pub(crate) fn header(n: &Nat, proof: &Pomerance, hint: &Hint) -> Result<Sha256, Error> {
     let mut transcript = Sha256::new_with_prefix("pomhint 1");
     absorb(&mut transcript, [n, &proof.a, &proof.x, &proof.r.into()]);
     require(
@@ -53,7 +53,7 @@ pub fn header(n: &Nat, proof: &Pomerance, hint: &Hint) -> Result<Sha256, Error> 
 }
 
 /// Checks rules P1, P2 and H.
-pub fn check(
+pub(crate) fn check(
     n: &Nat,
     proof: &Pomerance,
     hint: &Hint,
@@ -226,7 +226,7 @@ fn inverses(ring: &impl Arithmetic, [f, g, h, k]: [&Integer; 4]) -> Result<[Inte
     ])
 }
 
-pub enum Rule {
+pub(crate) enum Rule {
     Belongs,
     Depth,
     Reduced,

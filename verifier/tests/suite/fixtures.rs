@@ -9,7 +9,7 @@ use pomverify::{Engine, Error, Options};
 use crate::{fixture, repository};
 
 /// The name and contents of each file.
-pub fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
+pub(crate) fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
     let entries = fs::read_dir(repository("fixtures").join(name))
         .unwrap()
         .map(Result::unwrap);
@@ -25,7 +25,7 @@ pub fn folder(name: &str) -> Vec<(String, Vec<u8>)> {
     files
 }
 
-pub fn rule_of(name: &str) -> &str {
+pub(crate) fn rule_of(name: &str) -> &str {
     name.split('-').next().unwrap()
 }
 
@@ -74,7 +74,7 @@ fn malformed_files_break_the_rule_in_their_name() {
     }
 }
 
-pub fn rule_broken(error: &Malformed) -> &'static str {
+pub(crate) fn rule_broken(error: &Malformed) -> &'static str {
     match error {
         Malformed::Empty
         | Malformed::NotACertificate

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 
 use super::Target;
+use crate::Error;
 use crate::cli::Status;
 use crate::cli::common::{RunArgs, counted};
 use crate::hunt::abc::Candidates;
@@ -14,7 +15,7 @@ use crate::hunt::factors;
 use crate::hunt::sieve::{SavedSieve, Sieve};
 use crate::session::checkpoint::with_suffix;
 use crate::session::progress::say;
-use crate::{Error, store};
+use crate::session::store;
 
 /// Remove the terms that have a small factor, and write the rest as an ABC file
 #[derive(clap::Args)]

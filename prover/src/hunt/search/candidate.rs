@@ -4,10 +4,12 @@ use rug::Integer;
 
 use super::directory::Directory;
 use super::record::{Class, Record};
+use crate::methods::fermat;
 use crate::monitor::Monitor;
 use crate::prove::prove_on;
 use crate::ring::RingOptions;
-use crate::{Error, Options, Reason, Verdict, fermat, store};
+use crate::session::store;
+use crate::{Error, Options, Reason, Verdict};
 
 /// A longer factor is abridged: half of all terms may have one, of half their length.
 const LONGEST_FACTOR_BITS: u32 = 4096;

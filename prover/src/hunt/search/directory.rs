@@ -9,9 +9,10 @@ use serde::{Deserialize, Serialize};
 
 use super::Shard;
 use crate::hunt::Series;
-use crate::modular::nat;
+use crate::math::bytes::nat;
 use crate::session::progress::say;
-use crate::{Error, Number, store};
+use crate::session::store;
+use crate::{Error, Number};
 
 const FORMAT: &str = "pomprove-search";
 /// The version of every file in the directory but checkpoints and certificates.

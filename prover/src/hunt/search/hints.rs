@@ -6,7 +6,7 @@ use pomcert_format::{Certificate, Hint};
 
 use super::Request;
 use super::directory::Directory;
-use crate::pomerance::hint::why_none;
+use crate::methods::pomerance::hint::why_none;
 use crate::ring::RingOptions;
 use crate::session::hinting::{self, Stored};
 use crate::session::progress::say;

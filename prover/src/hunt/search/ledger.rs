@@ -9,9 +9,10 @@ use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
 use super::record::{Class, Record};
+use crate::Error;
 use crate::hunt::Series;
 use crate::session::progress::say;
-use crate::{Error, store};
+use crate::session::store;
 
 /// How far a file has been read.
 #[derive(Clone, Copy, Default)]

@@ -10,8 +10,8 @@ use std::ops::RangeInclusive;
 use super::field::Field;
 use super::primes::Prime;
 use super::steps::Steps;
-use crate::cm::Sequence;
 use crate::hunt::Series;
+use crate::math::quadratic::Sequence;
 
 /// Finds where primes divide the terms of one range.
 pub struct Divisors {

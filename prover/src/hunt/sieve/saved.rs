@@ -8,7 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::Sieve;
 use crate::Error;
-use crate::session::checkpoint::{Checkpoint, sha256};
+use crate::math::bytes::sha256;
+use crate::session::checkpoint::Checkpoint;
 use crate::session::progress::{Progress, say};
 use crate::session::signal;
 

@@ -7,7 +7,7 @@ use rug::integer::IsPrime;
 
 use super::primes::Prime;
 use super::*;
-use crate::cm::{Order, Sequence};
+use crate::math::quadratic::{Order, Sequence};
 
 static SMALL: LazyLock<Vec<u32>> =
     LazyLock::new(|| primes(3..=5000).into_iter().map(|q| q as u32).collect());
@@ -102,7 +102,9 @@ fn planted_factors_are_found_up_to_the_greatest_bound() {
             p.next_prime_mut();
             let k = 60_000_000 - round * 149_993;
             // γ = −w⁻ᵏ = −w̄ᵏ/Qᵏ makes p divide 1 + γwᵏ, whether it splits or not.
-            let reduce = |x: crate::cm::Element| crate::cm::Element::new(x.u % &p, x.v % &p);
+            let reduce = |x: crate::math::quadratic::Element| {
+                crate::math::quadratic::Element::new(x.u % &p, x.v % &p)
+            };
             let power = order.conjugate(&order.reduced_power_of_w(k, reduce));
             let scale = Integer::from(order.norm).pow_mod(&-Integer::from(k), &p);
             let scale = -scale.unwrap();

@@ -6,13 +6,14 @@ use std::f64::consts::TAU;
 
 use rug::Integer;
 
+use super::choice::KernelError;
 use super::engine::Engine;
 use super::fast::Arithmetic;
 use super::kernels::{EIGHT_LANES, Routines};
 use super::precision::{fits, shape_above};
 use super::shape::{MOST_DIGITS, Shape};
 use super::*;
-use crate::cm::{Order, Sequence};
+use crate::math::quadratic::{Order, Sequence};
 use pair::Pair;
 
 const X: Reg = Reg(0);

@@ -15,13 +15,13 @@ use rug::Integer;
 /// More threads than this would only exhaust the system.
 const MAX_THREADS: usize = 1024;
 
-pub enum Command {
+pub(crate) enum Command {
     Print(&'static str),
     Run(Args),
 }
 
 #[derive(Default)]
-pub struct Args {
+pub(crate) struct Args {
     pub inputs: Vec<PathBuf>,
     pub options: Options,
     pub triples: bool,
@@ -35,7 +35,7 @@ pub struct Args {
     pub quiet: bool,
 }
 
-pub fn parse() -> Result<Command, lexopt::Error> {
+pub(crate) fn parse() -> Result<Command, lexopt::Error> {
     let mut args = Args::default();
     args.options.threads = std::thread::available_parallelism().map_or(1, NonZero::get);
     let mut parser = lexopt::Parser::from_env();

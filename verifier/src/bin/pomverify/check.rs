@@ -15,7 +15,7 @@ use crate::report::{Report, Verdict, hex, printable};
 use crate::show;
 use crate::store::Identity;
 
-pub fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
+pub(crate) fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
     let path = &input.path;
     let (certificate, sha256) = match read(input) {
         Ok(read) => read,

@@ -13,12 +13,12 @@ use signal_hook::consts::{SIGINT, SIGTERM};
 
 use crate::progress::Progress;
 use crate::report::{Report, Verdict, printable};
-use crate::screen::{self, lock};
 use crate::store::{Identity, Store, Task, Tasks};
+use crate::terminal::{self, lock};
 
 const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
 
-pub struct Checkpointer<'a> {
+pub(crate) struct Checkpointer<'a> {
     file: &'a Path,
     interval: Duration,
     progress: &'a Progress,
@@ -37,7 +37,7 @@ struct Shared {
 }
 
 impl<'a> Checkpointer<'a> {
-    pub fn open(
+    pub(crate) fn open(
         file: &'a Path,
         identity: Identity,
         interval: Option<Duration>,
@@ -78,7 +78,7 @@ impl<'a> Checkpointer<'a> {
     }
 
     /// The report on a check that ran under this monitor.
-    pub fn conclude(&self, path: &Path, result: Result<Report, Error>) -> Report {
+    pub(crate) fn conclude(&self, path: &Path, result: Result<Report, Error>) -> Report {
         let file = printable(&self.file.to_string_lossy());
         let useless = matches!(&result, Err(Error::Invalid(invalid)) if invalid.is_of_hint());
         let mut report = match result {
@@ -163,7 +163,7 @@ impl Monitor for Checkpointer<'_> {
         }
         if due && let Err(error) = shared.save() {
             let file = self.file.display();
-            screen::note(&format!(
+            terminal::note(&format!(
                 "cannot save in {file}: {error}; going on, and will try again"
             ));
         }

@@ -7,19 +7,19 @@ use pomcert_format::{Certificate, Hint};
 
 use crate::args::Args;
 use crate::report::printable;
-use crate::{inputs, screen};
+use crate::{inputs, terminal};
 
 /// From this size, a full check takes seconds.
 const SLOW_BITS: u64 = 30_000;
 
-pub struct HintFile {
+pub(crate) struct HintFile {
     pub path: PathBuf,
     /// The hint and the SHA-256 of its file, or why it is malformed.
     pub content: Result<(Hint, [u8; 32]), String>,
 }
 
 /// The hint that `--hint` names, or else the one beside the certificate, if anything is there.
-pub fn find(certificate: &Path, args: &Args) -> Option<HintFile> {
+pub(crate) fn find(certificate: &Path, args: &Args) -> Option<HintFile> {
     let path = args.hint.clone().or_else(|| beside(certificate))?;
     // Opening a pipe would wait for ever.
     let content = if args.hint.is_none() && !path.is_file() {
@@ -38,14 +38,14 @@ fn beside(certificate: &Path) -> Option<PathBuf> {
 }
 
 /// Tells of `--quick` before a slow full check, once in a run.
-pub fn mention_quick(path: &Path, certificate: &Certificate) {
+pub(crate) fn mention_quick(path: &Path, certificate: &Certificate) {
     static MENTION: Once = Once::new();
     if certificate.n.bits() >= SLOW_BITS
         && let Some(hint) = beside(path)
     {
         let hint = printable(&hint.to_string_lossy());
         MENTION.call_once(|| {
-            screen::note(&format!(
+            terminal::note(&format!(
                 "checking in full; --quick would use {hint}, and take a fraction of the time"
             ));
         });

@@ -8,12 +8,12 @@ use pomcert_format::limits::MAX_FILE_BYTES;
 use sha2::{Digest, Sha256};
 
 /// A file to check, or a directory that yields none.
-pub struct Input {
+pub(crate) struct Input {
     pub path: PathBuf,
     pub fault: Option<String>,
 }
 
-pub fn open(path: &Path) -> Result<Box<dyn Read>, String> {
+pub(crate) fn open(path: &Path) -> Result<Box<dyn Read>, String> {
     if path == Path::new("-") {
         return Ok(Box::new(io::stdin()));
     }
@@ -23,7 +23,7 @@ pub fn open(path: &Path) -> Result<Box<dyn Read>, String> {
 }
 
 /// What `decode` makes of a whole file, and the file's SHA-256.
-pub fn read<T>(
+pub(crate) fn read<T>(
     path: &Path,
     decode: impl FnOnce(&mut dyn Read) -> Result<T, String>,
 ) -> Result<(T, [u8; 32]), String> {
@@ -50,7 +50,7 @@ impl Read for Hashing {
     }
 }
 
-pub fn expand(paths: &[PathBuf]) -> Vec<Input> {
+pub(crate) fn expand(paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         let before = inputs.len();

@@ -8,9 +8,9 @@ mod hint;
 mod inputs;
 mod progress;
 mod report;
-mod screen;
 mod show;
 mod store;
+mod terminal;
 mod triples;
 
 use std::collections::BTreeMap;
@@ -25,10 +25,10 @@ use report::{Report, Verdict};
 
 fn main() -> ExitCode {
     let status = match args::parse() {
-        Ok(Command::Print(text)) => screen::result(text.trim_end()).map(|()| 0),
+        Ok(Command::Print(text)) => terminal::result(text.trim_end()).map(|()| 0),
         Ok(Command::Run(args)) => run(&args),
         Err(error) => {
-            screen::note(&format!("{error}\nTry 'pomverify --help'."));
+            terminal::note(&format!("{error}\nTry 'pomverify --help'."));
             Ok(2)
         }
     };
@@ -37,7 +37,7 @@ fn main() -> ExitCode {
 
 fn output_failed(error: &io::Error) -> u8 {
     if error.kind() != io::ErrorKind::BrokenPipe {
-        screen::note(&format!("cannot write the results: {error}"));
+        terminal::note(&format!("cannot write the results: {error}"));
     }
     2
 }
@@ -47,7 +47,7 @@ fn run(args: &Args) -> io::Result<u8> {
     let mut emit = |report: Report| {
         *tally.entry(report.verdict).or_default() += 1;
         // Exit here, rather than wait for other threads to end checks that nobody will read.
-        if let Err(error) = screen::result(&report.render(args.json)) {
+        if let Err(error) = terminal::result(&report.render(args.json)) {
             std::process::exit(output_failed(&error).into());
         }
         // Only now is the work safe to forget.
@@ -69,7 +69,7 @@ fn run(args: &Args) -> io::Result<u8> {
             .iter()
             .map(|(v, count)| format!("{count} {}", v.name()))
             .collect();
-        screen::note(&format!("{total} in all: {}", counts.join(", ")));
+        terminal::note(&format!("{total} in all: {}", counts.join(", ")));
     }
     Ok(tally.keys().max().map_or(2, |worst| worst.exit_code()))
 }

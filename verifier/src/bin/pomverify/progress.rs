@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use pomverify::Monitor;
 use rug::Integer;
 
-use crate::screen::{self, lock};
+use crate::terminal::{self, lock};
 
-pub struct Progress {
+pub(crate) struct Progress {
     name: String,
     quiet: bool,
     counts: Mutex<Counts>,
@@ -28,7 +28,7 @@ struct Counts {
 }
 
 impl Progress {
-    pub fn new(name: String, quiet: bool) -> Self {
+    pub(crate) fn new(name: String, quiet: bool) -> Self {
         Self {
             name,
             quiet,
@@ -37,7 +37,7 @@ impl Progress {
     }
 
     /// Counts steps that an earlier run did.
-    pub fn credit(&self, task: u64, done: u64) {
+    pub(crate) fn credit(&self, task: u64, done: u64) {
         lock(&self.counts).record(task, done);
     }
 
@@ -46,10 +46,10 @@ impl Progress {
     }
 
     fn draw(&self, counts: &mut Counts, elapsed: Duration) {
-        if screen::is_terminal() {
+        if terminal::is_terminal() {
             counts.due = elapsed + Duration::from_millis(250);
             let name = self.name.rsplit('/').next().unwrap_or_default();
-            screen::status(
+            terminal::status(
                 self.id(),
                 &format!("{name:.20}: {}", counts.describe(elapsed)),
             );
@@ -58,7 +58,7 @@ impl Progress {
         } else {
             // Ever further apart, so that a log of days stays short.
             counts.due = elapsed + elapsed.min(Duration::from_secs(300));
-            screen::note(&format!("{}: {}", self.name, counts.describe(elapsed)));
+            terminal::note(&format!("{}: {}", self.name, counts.describe(elapsed)));
         }
     }
 }
@@ -102,11 +102,11 @@ impl Monitor for Progress {
 
 impl Drop for Progress {
     fn drop(&mut self) {
-        screen::release(self.id());
+        terminal::release(self.id());
     }
 }
 
-pub fn duration(seconds: f64) -> String {
+pub(crate) fn duration(seconds: f64) -> String {
     match seconds as u64 {
         0..10 => format!("{:.1} s", seconds.max(0.1)),
         s @ 10..120 => format!("{s} s"),

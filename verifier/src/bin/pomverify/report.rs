@@ -9,7 +9,7 @@ use rug::Integer;
 
 /// In order of precedence: the last one present sets the exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Verdict {
+pub(crate) enum Verdict {
     Prime,
     Unchecked,
     Partial,
@@ -21,7 +21,7 @@ pub enum Verdict {
 }
 
 impl Verdict {
-    pub fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Prime => "prime",
             Self::Unchecked => "unchecked",
@@ -33,7 +33,7 @@ impl Verdict {
         }
     }
 
-    pub fn exit_code(self) -> u8 {
+    pub(crate) fn exit_code(self) -> u8 {
         match self {
             Self::Prime | Self::Unchecked => 0,
             Self::Invalid => 1,
@@ -44,7 +44,7 @@ impl Verdict {
     }
 }
 
-pub struct Report {
+pub(crate) struct Report {
     pub verdict: Verdict,
     file: String,
     line: Option<u64>,
@@ -57,7 +57,7 @@ pub struct Report {
 }
 
 impl Report {
-    pub fn new(path: &Path, verdict: Verdict) -> Self {
+    pub(crate) fn new(path: &Path, verdict: Verdict) -> Self {
         let (file, text, members) = (path.to_string_lossy().into(), String::new(), String::new());
         Self {
             verdict,
@@ -69,7 +69,7 @@ impl Report {
         }
     }
 
-    pub fn refusal(path: &Path, verdict: Verdict, reason: &str) -> Self {
+    pub(crate) fn refusal(path: &Path, verdict: Verdict, reason: &str) -> Self {
         let mut report = Self::new(path, verdict);
         report.text = printable(reason);
         report.string("reason", reason);
@@ -77,7 +77,7 @@ impl Report {
     }
 
     /// A refusal that is no judgement of the certificate.
-    pub fn hint_refusal(path: &Path, verdict: Verdict, cause: &str) -> Self {
+    pub(crate) fn hint_refusal(path: &Path, verdict: Verdict, cause: &str) -> Self {
         let reason = format!(
             "the hint failed, not the certificate, which a full check can still decide: {cause}"
         );
@@ -86,7 +86,7 @@ impl Report {
         report
     }
 
-    pub fn failure(path: &Path, error: &Error) -> Self {
+    pub(crate) fn failure(path: &Path, error: &Error) -> Self {
         let verdict = match error {
             Error::Invalid(_) => Verdict::Invalid,
             Error::Malformed(_) => Verdict::Malformed,
@@ -104,28 +104,28 @@ impl Report {
         report
     }
 
-    pub fn name_hint(&mut self, path: &Path) {
+    pub(crate) fn name_hint(&mut self, path: &Path) {
         let name = path.to_string_lossy();
         self.text += &format!("; hint {}", printable(&name));
         self.string("hint", &name);
     }
 
-    pub fn at_line(mut self, line: u64) -> Self {
+    pub(crate) fn at_line(mut self, line: u64) -> Self {
         self.line = Some(line);
         self
     }
 
     /// Adds a member whose value is already JSON.
-    pub fn raw(&mut self, key: &str, value: impl std::fmt::Display) {
+    pub(crate) fn raw(&mut self, key: &str, value: impl std::fmt::Display) {
         let _ = write!(self.members, ",\"{key}\":{value}");
     }
 
-    pub fn string(&mut self, key: &str, value: &str) {
+    pub(crate) fn string(&mut self, key: &str, value: &str) {
         self.raw(key, quoted(value));
     }
 
     /// Says which number this is about.
-    pub fn number(&mut self, n: &Integer, formula: Option<&str>) {
+    pub(crate) fn number(&mut self, n: &Integer, formula: Option<&str>) {
         let (bits, decimal) = (n.significant_bits(), Decimal::of(n));
         let Decimal {
             digits,
@@ -147,7 +147,7 @@ impl Report {
         self.string("last_digits", last);
     }
 
-    pub fn notes(&mut self, certificate: &Certificate, lead: &str) {
+    pub(crate) fn notes(&mut self, certificate: &Certificate, lead: &str) {
         let (mut plain, mut json) = (Vec::new(), Vec::new());
         for (key, value) in &certificate.notes {
             plain.push(format!("{key:?} = {value:?}"));
@@ -159,7 +159,7 @@ impl Report {
         }
     }
 
-    pub fn render(&self, json: bool) -> String {
+    pub(crate) fn render(&self, json: bool) -> String {
         let Self {
             file,
             text,
@@ -183,7 +183,7 @@ impl Report {
 }
 
 /// The ends of a number in decimal, found without converting all of it.
-pub struct Decimal {
+pub(crate) struct Decimal {
     digits: u64,
     first: String,
     last: String,
@@ -192,7 +192,7 @@ pub struct Decimal {
 impl Decimal {
     const END: usize = 20;
 
-    pub fn of(n: &Integer) -> Self {
+    pub(crate) fn of(n: &Integer) -> Self {
         let ten_to = |exponent| Integer::from(Integer::u_pow_u(10, exponent));
         // n has at least ⌊bits·log₁₀ 2⌋ digits, so at least END are left.
         let dropped = (f64::from(n.significant_bits()) * std::f64::consts::LOG10_2) as u32;
@@ -208,7 +208,7 @@ impl Decimal {
         }
     }
 
-    pub fn abridged(&self) -> String {
+    pub(crate) fn abridged(&self) -> String {
         let Self {
             digits,
             first,
@@ -221,12 +221,12 @@ impl Decimal {
     }
 }
 
-pub fn hex(bytes: &[u8]) -> String {
+pub(crate) fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
 /// Escapes whatever could move the cursor or reorder a line.
-pub fn printable(text: &str) -> String {
+pub(crate) fn printable(text: &str) -> String {
     let shown = |c: char| match c {
         ' '..='~' => c.to_string(),
         _ => c.escape_debug().to_string(),
@@ -235,7 +235,7 @@ pub fn printable(text: &str) -> String {
 }
 
 /// A JSON string, all in printable ASCII.
-pub fn quoted(text: &str) -> String {
+pub(crate) fn quoted(text: &str) -> String {
     let escaped = |unit: u16| match u8::try_from(unit).map(char::from) {
         Ok(c @ ('"' | '\\')) => format!("\\{c}"),
         Ok(c @ ' '..='~') => c.into(),

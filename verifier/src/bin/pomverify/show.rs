@@ -11,7 +11,7 @@ use crate::hint::HintFile;
 use crate::progress::duration;
 use crate::report::{Decimal, Report, Verdict, printable};
 
-pub fn show(
+pub(crate) fn show(
     path: &Path,
     certificate: &Certificate,
     sha256: &str,

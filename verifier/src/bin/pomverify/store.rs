@@ -9,7 +9,7 @@ use rug::Integer;
 use rug::integer::Order;
 use sha2::{Digest, Sha256};
 
-use crate::screen;
+use crate::terminal;
 
 const MAGIC: &[u8] = b"pomverify-state\n";
 const VERSION: u64 = 1;
@@ -17,20 +17,20 @@ const VERSION: u64 = 1;
 const MAX_BYTES: u64 = 1 << 31;
 
 /// What a checkpoint is of.
-pub struct Identity {
+pub(crate) struct Identity {
     pub sha256: [u8; 32],
     pub segment: Option<u64>,
 }
 
-pub struct Task {
+pub(crate) struct Task {
     pub done: u64,
     /// `None` once the task has held.
     pub state: Option<Vec<Integer>>,
 }
 
-pub type Tasks = BTreeMap<u64, Task>;
+pub(crate) type Tasks = BTreeMap<u64, Task>;
 
-pub struct Store {
+pub(crate) struct Store {
     path: PathBuf,
     identity: Identity,
     /// Whether the file at `path` deserves to become the previous one.
@@ -52,7 +52,7 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
 }
 
 /// Deletes a checkpoint whose work is done. One left behind does no harm.
-pub fn remove(path: &Path) {
+pub(crate) fn remove(path: &Path) {
     for suffix in [".prev", ".part", ""] {
         let _ = fs::remove_file(beside(path, suffix));
     }
@@ -60,13 +60,13 @@ pub fn remove(path: &Path) {
 
 impl Store {
     /// Finds the latest good save. It refuses a file that it should not overwrite.
-    pub fn open(path: &Path, identity: Identity) -> Result<(Self, Tasks), String> {
+    pub(crate) fn open(path: &Path, identity: Identity) -> Result<(Self, Tasks), String> {
         let previous_path = beside(path, ".prev");
         let current = load(path, &identity)?;
         let previous = load(&previous_path, &identity);
         let previous = previous.map_err(|cause| format!("{}: {cause}", previous_path.display()))?;
         let current_is_good = matches!(current, Found::Good(_));
-        let warn = |what| screen::note(&format!("checkpoint {} is {what}", path.display()));
+        let warn = |what| terminal::note(&format!("checkpoint {} is {what}", path.display()));
         let tasks = match (current, previous) {
             (Found::Good(tasks), _) | (Found::Missing, Found::Good(tasks)) => tasks,
             (_, Found::Good(tasks)) => {
@@ -92,7 +92,7 @@ impl Store {
     }
 
     /// At every moment, the last good save is whole under the name or under `.prev`.
-    pub fn save(&mut self, tasks: &Tasks) -> io::Result<()> {
+    pub(crate) fn save(&mut self, tasks: &Tasks) -> io::Result<()> {
         let part = beside(&self.path, ".part");
         let _ = fs::remove_file(&part);
         let written = File::create_new(&part).and_then(|mut file| {

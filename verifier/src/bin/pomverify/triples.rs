@@ -10,7 +10,7 @@ use crate::inputs;
 use crate::progress::Progress;
 use crate::report::{Report, Verdict, printable};
 
-pub fn check_file(path: &Path, args: &Args, emit: &mut dyn FnMut(Report)) {
+pub(crate) fn check_file(path: &Path, args: &Args, emit: &mut dyn FnMut(Report)) {
     let malformed = |reason: &str| Report::refusal(path, Verdict::Malformed, reason);
     let mut triples = match inputs::open(path) {
         Ok(source) => Triples::new(source).peekable(),

@@ -10,13 +10,13 @@ use std::arch::x86_64::*;
 use super::field::{Vector, add, each, mul, reduce, sub};
 
 /// How many butterflies run side by side.
-pub const WIDTH: usize = 2;
-pub type Wide = [Vector; WIDTH];
+pub(super) const WIDTH: usize = 2;
+pub(super) type Wide = [Vector; WIDTH];
 
 /// One level. The bound is 1/2 + 0.62.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn split2(a: Wide, b: Wide, w: Vector) -> (Wide, Wide) {
+pub(super) fn split2(a: Wide, b: Wide, w: Vector) -> (Wide, Wide) {
     let (a, b) = (reduce(a), mul(b, [w; WIDTH]));
     (add(a, b), sub(a, b))
 }
@@ -24,7 +24,7 @@ pub fn split2(a: Wide, b: Wide, w: Vector) -> (Wide, Wide) {
 /// Undoes `split2`, given the inverse of its w. The bound is 1/2 + 2.8/16.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn join2(a: Wide, b: Wide, w: Vector) -> (Wide, Wide) {
+pub(super) fn join2(a: Wide, b: Wide, w: Vector) -> (Wide, Wide) {
     (reduce(add(a, b)), mul(sub(a, b), [w; WIDTH]))
 }
 
@@ -62,7 +62,7 @@ fn radix4<const JOIN: bool>(x: [Wide; 4], w: [Wide; 3]) -> [Wide; 4] {
 /// Two levels of each block of `len` values in x, of which the first is block j.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn pass4<const JOIN: bool>(x: &mut [Vector], len: usize, j: usize, w: &[Vector]) {
+pub(super) fn pass4<const JOIN: bool>(x: &mut [Vector], len: usize, j: usize, w: &[Vector]) {
     for (block, j) in x
         .as_chunks_mut::<WIDTH>()
         .0
@@ -83,7 +83,7 @@ pub fn pass4<const JOIN: bool>(x: &mut [Vector], len: usize, j: usize, w: &[Vect
 /// `pass4` for blocks of four values, where the butterflies side by side are in different blocks.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn last_pass4<const JOIN: bool>(x: &mut [Vector], j: usize, w: &[Vector]) {
+pub(super) fn last_pass4<const JOIN: bool>(x: &mut [Vector], j: usize, w: &[Vector]) {
     let parents = w[j..].as_chunks::<WIDTH>().0;
     let children = w[2 * j..].as_chunks::<{ 2 * WIDTH }>().0;
     let groups = x.as_chunks_mut::<{ 4 * WIDTH }>().0;
@@ -101,7 +101,11 @@ pub fn last_pass4<const JOIN: bool>(x: &mut [Vector], j: usize, w: &[Vector]) {
 /// Replaces each a in `low` and b in `high` by f(a, b).
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn pass2(low: &mut [Vector], high: &mut [Vector], f: impl Fn(Wide, Wide) -> (Wide, Wide)) {
+pub(super) fn pass2(
+    low: &mut [Vector],
+    high: &mut [Vector],
+    f: impl Fn(Wide, Wide) -> (Wide, Wide),
+) {
     for (a, b) in low.as_chunks_mut().0.iter_mut().zip(high.as_chunks_mut().0) {
         (*a, *b) = f(*a, *b);
     }

@@ -13,17 +13,17 @@ use super::transform::{constant, power};
 const DIGIT: usize = 44;
 const MASK: u64 = (1 << DIGIT) - 1;
 const BASE: f64 = (1_u64 << DIGIT) as f64;
-pub const COEFFICIENT_BITS: usize = 2 * DIGIT;
-pub const GROUP: usize = 8;
-pub const GROUP_WORDS: usize = 11;
+pub(super) const COEFFICIENT_BITS: usize = 2 * DIGIT;
+pub(super) const GROUP: usize = 8;
+pub(super) const GROUP_WORDS: usize = 11;
 
 /// The most terms in a coefficient of a product. Each is below 2^176 and the primes' product M is
 /// nearly 2^196, so the coefficient lies in [0, 0.76·M].
-pub const MAX_TERMS: usize = 3 << 18;
+pub(super) const MAX_TERMS: usize = 3 << 18;
 
 /// Fills x with the coefficients of a number, within 0.54, and then with zeros.
 #[target_feature(enable = "avx2,fma")]
-pub fn spread(words: &[u64], x: &mut [Vector]) {
+pub(super) fn spread(words: &[u64], x: &mut [Vector]) {
     let (whole, rest) = words.as_chunks::<GROUP_WORDS>();
     let mut last = [0; GROUP_WORDS];
     last[..rest.len()].copy_from_slice(rest);
@@ -46,7 +46,7 @@ pub fn spread(words: &[u64], x: &mut [Vector]) {
 }
 
 /// A coefficient is Σ y·M/p − k·M, where y is its residue divided by M/p modulo p, and k is small.
-pub struct Remainders {
+pub(super) struct Remainders {
     /// 1/(len·M/p), which also takes out the factor that the transform leaves.
     scale: Vector,
     /// The digits of each M/p, a digit to a lane.
@@ -61,7 +61,7 @@ const HIGH: f64 = ROUNDER * BASE;
 const BATCH: usize = 64;
 
 impl Remainders {
-    pub fn new(len: usize) -> Self {
+    pub(super) fn new(len: usize) -> Self {
         let m: Integer = PRIMES.iter().map(|&p| Integer::from(p)).product();
         let digit = |a: &Integer, i| {
             Integer::from(a >> (i * DIGIT))
@@ -78,7 +78,7 @@ impl Remainders {
 
     /// The number whose coefficients, times len and within 2.8, are x.
     #[target_feature(enable = "avx2,fma")]
-    pub fn gather(&self, x: &mut [Vector]) -> Integer {
+    pub(super) fn gather(&self, x: &mut [Vector]) -> Integer {
         let mut words = Vec::with_capacity(x.len() / GROUP);
         let mut carry = [0; 3];
         let mut highs = [_mm256_setzero_pd(); BATCH];

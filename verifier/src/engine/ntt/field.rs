@@ -6,7 +6,7 @@
 use std::arch::x86_64::*;
 
 /// The four largest primes below 2^49 that are 1 modulo 2^24.
-pub const PRIMES: [u64; 4] = [
+pub(super) const PRIMES: [u64; 4] = [
     0x1fffffb000001,
     0x1ffffe6000001,
     0x1ffffd8000001,
@@ -14,9 +14,9 @@ pub const PRIMES: [u64; 4] = [
 ];
 
 /// Adding this to a number below 2^51 rounds it to an integer, which the sum's low bits then hold.
-pub const ROUNDER: f64 = (3_u64 << 51) as f64;
+pub(super) const ROUNDER: f64 = (3_u64 << 51) as f64;
 
-pub type Vector = __m256d;
+pub(super) type Vector = __m256d;
 
 /// An array of K vectors. Unlike a closure, the body is sure to be compiled in line.
 macro_rules! each {
@@ -32,26 +32,26 @@ macro_rules! each {
 pub(super) use each;
 
 #[inline]
-pub fn vector(lanes: [f64; 4]) -> Vector {
+pub(super) fn vector(lanes: [f64; 4]) -> Vector {
     // SAFETY: the types have one size, and every bit pattern is valid in both.
     unsafe { std::mem::transmute(lanes) }
 }
 
 #[inline]
-pub fn lanes(vector: &Vector) -> &[f64; 4] {
+pub(super) fn lanes(vector: &Vector) -> &[f64; 4] {
     // SAFETY: as above, and a vector is aligned more strictly than its lanes.
     unsafe { &*std::ptr::from_ref(vector).cast() }
 }
 
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn add<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
+pub(super) fn add<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
     each!(i in K => _mm256_add_pd(a[i], b[i]))
 }
 
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn sub<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
+pub(super) fn sub<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
     each!(i in K => _mm256_sub_pd(a[i], b[i]))
 }
 
@@ -60,7 +60,7 @@ pub fn sub<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
 /// The bound is 1/2 + |a|/2^53. For |a| ≤ 8 we call that 1/2: the other bounds have room to spare.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn reduce<const K: usize>(a: [Vector; K]) -> [Vector; K] {
+pub(super) fn reduce<const K: usize>(a: [Vector; K]) -> [Vector; K] {
     let [p0, p1, p2, p3] = PRIMES;
     let p = vector([p0 as f64, p1 as f64, p2 as f64, p3 as f64]);
     let inverse = _mm256_div_pd(_mm256_set1_pd(1.0), p);
@@ -77,7 +77,7 @@ pub fn reduce<const K: usize>(a: [Vector; K]) -> [Vector; K] {
 /// With b reduced, that allows |a| ≤ 8 and gives 1/2 + |a|/16.
 #[inline]
 #[target_feature(enable = "avx2,fma")]
-pub fn mul<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
+pub(super) fn mul<const K: usize>(a: [Vector; K], b: [Vector; K]) -> [Vector; K] {
     let high = each!(i in K => _mm256_mul_pd(a[i], b[i]));
     let low = each!(i in K => _mm256_fmsub_pd(a[i], b[i], high[i]));
     add(reduce(high), low)

@@ -25,7 +25,7 @@ use transform::{GRAIN, Task, Transform};
 
 /// Products up to one size, of magnitudes. One exists only if the processor has AVX2 and FMA.
 #[derive(Clone)]
-pub struct Plan(Arc<Tables>);
+pub(super) struct Plan(Arc<Tables>);
 
 struct Tables {
     /// How many coefficients a product has room for, and the power of two above.
@@ -39,7 +39,7 @@ struct Tables {
 }
 
 /// A number's transform.
-pub struct Spectrum {
+pub(super) struct Spectrum {
     values: Vec<Vector>,
     plan: Plan,
 }
@@ -58,7 +58,7 @@ fn coefficients(bits: u32) -> usize {
 
 impl Plan {
     /// `None` if the processor lacks a feature, or the product is too long to be exact.
-    pub fn new(a_bits: u32, b_bits: u32) -> Option<Self> {
+    pub(super) fn new(a_bits: u32, b_bits: u32) -> Option<Self> {
         let needed = coefficients(a_bits) + coefficients(b_bits);
         let len = needed.next_power_of_two().max(2 * GRAIN);
         let count = needed.next_multiple_of(GRAIN.max(len / 32)).max(2 * GRAIN);
@@ -80,26 +80,26 @@ impl Plan {
 
     /// Whether numbers of these lengths may be multiplied. The shorter then has at most
     /// `MAX_TERMS` coefficients.
-    pub fn fits(&self, a_bits: u32, b_bits: u32) -> bool {
+    pub(super) fn fits(&self, a_bits: u32, b_bits: u32) -> bool {
         coefficients(a_bits) + coefficients(b_bits) <= self.0.count
     }
 
-    pub fn transform(&self, a: &Integer) -> Spectrum {
+    pub(super) fn transform(&self, a: &Integer) -> Spectrum {
         let mut x = self.buffer();
         // SAFETY: a plan exists, so the processor has both features.
         unsafe { self.0.load(a, &mut x.values, true) };
         x
     }
 
-    pub fn mul(&self, a: &Spectrum, b: &Spectrum) -> Integer {
+    pub(super) fn mul(&self, a: &Spectrum, b: &Spectrum) -> Integer {
         self.product(None, Task::Of(&a.values, &b.values))
     }
 
-    pub fn mul_by(&self, a: &Integer, b: &Spectrum) -> Integer {
+    pub(super) fn mul_by(&self, a: &Integer, b: &Spectrum) -> Integer {
         self.product(Some(a), Task::By(&b.values))
     }
 
-    pub fn square(&self, a: &Integer) -> Integer {
+    pub(super) fn square(&self, a: &Integer) -> Integer {
         self.product(Some(a), Task::Square)
     }
 

@@ -10,20 +10,20 @@ use super::butterfly::{WIDTH, join2, last_pass4, pass2, pass4, split2};
 use super::field::{PRIMES, Vector, add, mul, reduce, sub, vector};
 
 /// Every count is a multiple of this, the smallest whole block.
-pub const GRAIN: usize = 16;
+pub(super) const GRAIN: usize = 16;
 /// Blocks up to this length are done level by level, in the first-level cache.
 const LEAF: usize = 256;
 
 /// What a block is to be multiplied by.
 #[derive(Clone, Copy)]
-pub enum Task<'a> {
+pub(super) enum Task<'a> {
     Square,
     By(&'a [Vector]),
     /// The block's content is ignored, and the product is of these two transforms.
     Of(&'a [Vector], &'a [Vector]),
 }
 
-pub struct Transform {
+pub(super) struct Transform {
     /// The w of `butterfly`, and their inverses, all reduced.
     roots: Vec<Vector>,
     inverse_roots: Vec<Vector>,
@@ -31,7 +31,7 @@ pub struct Transform {
 }
 
 /// f(p) modulo p, reduced, for each of the primes.
-pub fn constant(f: impl Fn(&Integer) -> Integer) -> Vector {
+pub(super) fn constant(f: impl Fn(&Integer) -> Integer) -> Vector {
     vector(PRIMES.map(|p| {
         let value = f(&p.into()).modulo(&p.into()).to_f64();
         if value > (p / 2) as f64 {
@@ -42,7 +42,7 @@ pub fn constant(f: impl Fn(&Integer) -> Integer) -> Vector {
     }))
 }
 
-pub fn power(base: Integer, exponent: Integer, p: &Integer) -> Integer {
+pub(super) fn power(base: Integer, exponent: Integer, p: &Integer) -> Integer {
     base.pow_mod(&exponent, p).expect("the base is a unit")
 }
 
@@ -70,7 +70,7 @@ fn roots(count: usize, sign: i32) -> Vec<Vector> {
 
 impl Transform {
     #[target_feature(enable = "avx2,fma")]
-    pub fn new(count: usize) -> Self {
+    pub(super) fn new(count: usize) -> Self {
         Self {
             roots: roots(count / 2, 1),
             inverse_roots: roots(count / 2, -1),
@@ -81,7 +81,7 @@ impl Transform {
     /// Splits block j along the path, down to the whole blocks of its first `count` values, and
     /// hands each of them to `whole`.
     #[target_feature(enable = "avx2,fma")]
-    pub fn descend(
+    pub(super) fn descend(
         &self,
         x: &mut [Vector],
         j: usize,
@@ -105,7 +105,7 @@ impl Transform {
 
     /// Transforms the whole block j.
     #[target_feature(enable = "avx2,fma")]
-    pub fn forward(&self, x: &mut [Vector], j: usize) {
+    pub(super) fn forward(&self, x: &mut [Vector], j: usize) {
         if is_leaf(x) {
             let mut blocks = 1;
             while x.len() / blocks > 4 {
@@ -151,7 +151,7 @@ impl Transform {
     ///
     /// So r = l for those, and a = 2l is left unreduced: the results are within 2.8.
     #[target_feature(enable = "avx2,fma")]
-    pub fn finish(&self, x: &mut [Vector], count: usize, task: Task) {
+    pub(super) fn finish(&self, x: &mut [Vector], count: usize, task: Task) {
         let (low, high) = x.split_at_mut(x.len() / 2);
         let rest = count - low.len();
         self.convolve(low, 0, task);

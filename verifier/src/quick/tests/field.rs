@@ -4,14 +4,14 @@ use rug::Integer;
 use rug::integer::IsPrime;
 
 /// `None` is the identity.
-pub type Point = Option<[Integer; 2]>;
+pub(super) type Point = Option<[Integer; 2]>;
 
-pub fn two_to(exponent: u32) -> Integer {
+pub(super) fn two_to(exponent: u32) -> Integer {
     Integer::from(1) << exponent
 }
 
 #[derive(Clone)]
-pub struct Field {
+pub(super) struct Field {
     pub p: Integer,
     /// 2^twos divides p + 1, and no higher power does.
     pub twos: u32,
@@ -21,7 +21,7 @@ pub struct Field {
 
 impl Field {
     /// The least prime h·2^twos − 1 for which h is an odd multiple of 89.
-    pub fn new(twos: u32) -> Self {
+    pub(super) fn new(twos: u32) -> Self {
         let mut candidates = (89_u32..).step_by(2 * 89).map(|h| two_to(twos) * h - 1_u32);
         let p = candidates.find(|p| p.is_probably_prime(30) != IsPrime::No);
         let mut field = Self {
@@ -34,7 +34,7 @@ impl Field {
     }
 
     /// A point of an order that is a power of `prime`.
-    pub fn find(&self, order: &Integer, prime: u32) -> Point {
+    pub(super) fn find(&self, order: &Integer, prime: u32) -> Point {
         let cofactor = (self.p.clone() + 1_u32) / order;
         let on_curve =
             (2..).filter_map(|x: u64| Some([x.into(), self.sqrt(&(x * x * x + x).into())?]));
@@ -45,20 +45,20 @@ impl Field {
     }
 
     /// A point of order 2^exponent.
-    pub fn of_order(&self, exponent: u32) -> Point {
+    pub(super) fn of_order(&self, exponent: u32) -> Point {
         self.times(&two_to(self.twos - exponent), &self.generator)
     }
 
-    pub fn sqrt(&self, value: &Integer) -> Option<Integer> {
+    pub(super) fn sqrt(&self, value: &Integer) -> Option<Integer> {
         let exponent = (self.p.clone() + 1_u32) / 4_u32;
         (value.jacobi(&self.p) == 1).then(|| value.clone().pow_mod(&exponent, &self.p).unwrap())
     }
 
-    pub fn divide(&self, a: Integer, b: Integer) -> Integer {
+    pub(super) fn divide(&self, a: Integer, b: Integer) -> Integer {
         (a * b.invert(&self.p).unwrap()).modulo(&self.p)
     }
 
-    pub fn add(&self, r: &Point, s: &Point) -> Point {
+    pub(super) fn add(&self, r: &Point, s: &Point) -> Point {
         let (Some([x1, y1]), Some([x2, y2])) = (r, s) else {
             return r.clone().or(s.clone());
         };
@@ -75,7 +75,7 @@ impl Field {
     }
 
     /// Any multiple, negative ones too.
-    pub fn times(&self, c: &Integer, point: &Point) -> Point {
+    pub(super) fn times(&self, c: &Integer, point: &Point) -> Point {
         let c = c.clone().modulo(&(self.p.clone() + 1_u32));
         (0..c.significant_bits()).rev().fold(None, |sum, bit| {
             let sum = self.add(&sum, &sum);
@@ -88,12 +88,12 @@ impl Field {
     }
 
     /// c·R + S.
-    pub fn combine(&self, c: &Integer, r: &Point, s: &Point) -> Point {
+    pub(super) fn combine(&self, c: &Integer, r: &Point, s: &Point) -> Point {
         self.add(&self.times(c, r), s)
     }
 
     /// R/c, for an odd c and a point whose order is a power of 2.
-    pub fn over(&self, point: &Point, c: &Integer) -> Point {
+    pub(super) fn over(&self, point: &Point, c: &Integer) -> Point {
         self.times(&c.clone().invert(&two_to(self.twos)).unwrap(), point)
     }
 }

@@ -12,7 +12,7 @@ use super::lax::{Lax, header};
 type Both = [Point; 2];
 
 #[derive(Clone)]
-pub struct Forger {
+pub(super) struct Forger {
     fields: [Field; 2],
     pub lax: Lax,
     r: u32,
@@ -26,7 +26,7 @@ pub struct Forger {
 
 impl Forger {
     /// Starts from `p` modulo p₁, with an honest Q.
-    pub fn new(fields: &[Field; 2], lax: Lax, r: u32, depth: u32, p: Point) -> Self {
+    pub(super) fn new(fields: &[Field; 2], lax: Lax, r: u32, depth: u32, p: Point) -> Self {
         let (last, tail) = lax.lengths(r, depth);
         let p = [p, fields[1].of_order(r)];
         let q = [0, 1].map(|side| fields[side].times(&two_to(r - tail), &p[side]));
@@ -44,7 +44,7 @@ impl Forger {
     }
 
     /// The files so far. Dividing each y by that of P moves P to (x, 1).
-    pub fn files(&self) -> (Certificate, Hint) {
+    pub(super) fn files(&self) -> (Certificate, Hint) {
         let [small, large] = &self.fields;
         let nat = |value: Integer| Nat::from_be_bytes(&value.to_digits(Order::Msf));
         let joined = |point: &Both| {
@@ -82,7 +82,7 @@ impl Forger {
     }
 
     /// The challenge that follows the last midpoint.
-    pub fn challenge(&self) -> Integer {
+    pub(super) fn challenge(&self) -> Integer {
         self.challenges().pop().unwrap()
     }
 
@@ -104,18 +104,18 @@ impl Forger {
     }
 
     /// 2^t, for the claim V = 2^t·U after so many rounds.
-    pub fn factor(&self, rounds: usize) -> Integer {
+    pub(super) fn factor(&self, rounds: usize) -> Integer {
         two_to(self.last << (self.depth - rounds as u32))
     }
 
     /// V − 2^t·U modulo p₁, after the rounds so far.
-    pub fn error(&self) -> Point {
+    pub(super) fn error(&self) -> Point {
         let [u, v] = self.claim(0);
         self.fields[0].combine(&-self.factor(self.m.len()), &u, &v)
     }
 
     /// Adds the honest midpoint, plus `offset` modulo p₁.
-    pub fn push(&mut self, offset: &Point) {
+    pub(super) fn push(&mut self, offset: &Point) {
         let factor = self.factor(self.m.len() + 1);
         let m = [0, 1].map(|side| self.fields[side].times(&factor, &self.claim(side)[0]));
         self.m.push(m);
@@ -123,13 +123,13 @@ impl Forger {
     }
 
     /// Adds to the last midpoint, modulo p₁.
-    pub fn shift(&mut self, offset: &Point) {
+    pub(super) fn shift(&mut self, offset: &Point) {
         let m = &mut self.m.last_mut().unwrap()[0];
         *m = self.fields[0].add(m, offset);
     }
 
     /// Ends the hint with honest midpoints.
-    pub fn finish(mut self) -> Self {
+    pub(super) fn finish(mut self) -> Self {
         while self.m.len() < self.depth as usize {
             self.push(&None);
         }

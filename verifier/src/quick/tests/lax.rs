@@ -10,7 +10,7 @@ use super::field::two_to;
 use crate::integer;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Omit {
+pub(super) enum Omit {
     Nothing,
     OrderLarge,
     LongTail,
@@ -25,7 +25,7 @@ pub enum Omit {
 }
 
 #[derive(Clone, Copy)]
-pub struct Lax {
+pub(super) struct Lax {
     pub omit: Omit,
     pub lambda: u32,
 }
@@ -57,13 +57,13 @@ fn numbers(certificate: &Certificate) -> [Nat; 4] {
     ]
 }
 
-pub fn header(certificate: &Certificate) -> Vec<u8> {
+pub(super) fn header(certificate: &Certificate) -> Vec<u8> {
     [b"pomhint 1", &framed(&numbers(certificate))[..]].concat()
 }
 
 impl Lax {
     /// L and the tail.
-    pub fn lengths(self, r: u32, depth: u32) -> (u32, u32) {
+    pub(super) fn lengths(self, r: u32, depth: u32) -> (u32, u32) {
         let reserve = if self.omit == Omit::LongTail {
             SHORT_TAIL
         } else {
@@ -74,7 +74,12 @@ impl Lax {
     }
 
     /// The challenge after each midpoint of a hint that may not have all of them yet.
-    pub fn challenges(self, certificate: &Certificate, hint: &Hint, depth: u32) -> Vec<Integer> {
+    pub(super) fn challenges(
+        self,
+        certificate: &Certificate,
+        hint: &Hint,
+        depth: u32,
+    ) -> Vec<Integer> {
         let (mut bytes, coordinates) = match self.omit {
             Omit::ProofAndYInHash => (Vec::new(), 1),
             _ => (header(certificate), 2),
@@ -93,7 +98,7 @@ impl Lax {
         hint.m.iter().map(challenge).collect()
     }
 
-    pub fn accepts(self, certificate: &Certificate, hint: &Hint) -> bool {
+    pub(super) fn accepts(self, certificate: &Certificate, hint: &Hint) -> bool {
         let [n, _, x, r] = numbers(certificate).each_ref().map(integer);
         let (r, depth) = (r.to_u32().unwrap(), hint.m.len() as u32);
         let (last, tail) = self.lengths(r, depth);

@@ -1,0 +1,60 @@
+//! Standard output and standard error, shared by threads and by one line of progress.
+
+use std::io::{self, IsTerminal, Write};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+
+/// Who owns the terminal's line of progress, and how wide it is now.
+static STATUS: Mutex<Option<(usize, usize)>> = Mutex::new(None);
+
+/// Nothing in this program leaves shared data half changed, so poison can be ignored.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+pub(crate) fn is_terminal() -> bool {
+    io::stderr().is_terminal()
+}
+
+/// A failure to write a diagnostic has nowhere to be reported.
+fn diagnose(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+fn erase(status: &mut Option<(usize, usize)>) {
+    if let Some((_, width)) = status.take() {
+        diagnose(&format!("\r{:width$}\r", ""));
+    }
+}
+
+pub(crate) fn result(line: &str) -> io::Result<()> {
+    let mut status = lock(&STATUS);
+    erase(&mut status);
+    let mut out = io::stdout().lock();
+    out.write_all(format!("{line}\n").as_bytes())?;
+    out.flush()
+}
+
+pub(crate) fn note(text: &str) {
+    let mut status = lock(&STATUS);
+    erase(&mut status);
+    diagnose(&format!("pomverify: {text}\n"));
+}
+
+/// Redraws the line of progress, unless another check is using it.
+pub(crate) fn status(owner: usize, line: &str) {
+    let mut status = lock(&STATUS);
+    let (current, width) = status.unwrap_or((owner, 0));
+    if current == owner {
+        // A line that wrapped could not be redrawn.
+        let line = format!("{line:width$.79}");
+        diagnose(&format!("\r{line}"));
+        *status = Some((owner, line.chars().count()));
+    }
+}
+
+pub(crate) fn release(owner: usize) {
+    let mut status = lock(&STATUS);
+    if status.is_some_and(|(current, _)| current == owner) {
+        erase(&mut status);
+    }
+}
