@@ -1,71 +1,12 @@
-//! The keys of the body, for each kind of proof and for a hint.
+//! Reads the keys of a body, for each kind of proof and for a hint.
 
 use std::collections::BTreeMap;
 
 use crate::cbor::Value;
-use crate::{
-    Berrizbeitia, Certificate, Error, Hint, Kummer, Nat, Periods, Pomerance, Proof, formula,
-};
-
-pub(crate) fn to_value(certificate: &Certificate) -> Value {
-    let nat = |n: &Nat| Value::Bytes(n.0.clone());
-    let nats = |list: &[Nat]| Value::Array(list.iter().map(nat).collect());
-    let text = |text: &str| Value::Text(text.into());
-    let Certificate {
-        n,
-        proof,
-        formula,
-        notes,
-    } = certificate;
-    let mut fields = vec![("kind", text(proof.kind())), ("n", nat(n))];
-    fields.extend(formula.iter().map(|formula| ("formula", text(formula))));
-    if !notes.is_empty() {
-        let entries = notes.iter().map(|(key, value)| (key.clone(), text(value)));
-        fields.push(("notes", Value::Map(entries.collect())));
-    }
-    match proof {
-        Proof::Pomerance(p) => {
-            fields.extend([("a", nat(&p.a)), ("x", nat(&p.x)), ("r", Value::Uint(p.r))]);
-            if !p.waypoints.is_empty() {
-                fields.push(("waypoints", nats(&p.waypoints)));
-            }
-        }
-        Proof::Kummer(p) => {
-            fields.extend([("s", nat(&p.s)), ("h", nat(&p.h))]);
-            fields.extend([("v", nats(&p.v)), ("r", Value::Uint(p.r))]);
-        }
-        Proof::Periods(p) => {
-            fields.extend([
-                ("criterion", Value::Uint(p.criterion)),
-                ("d", Value::Uint(p.d)),
-            ]);
-            fields.extend([("a4", nat(&p.a4)), ("a6", nat(&p.a6))]);
-            fields.extend([("t", nats(&p.t)), ("a", nats(&p.a)), ("m", nats(&p.m))]);
-        }
-        Proof::Berrizbeitia(p) => {
-            fields.extend([("d", Value::Uint(p.d)), ("alpha", nat(&p.alpha))])
-        }
-        Proof::Trivial => {}
-    }
-    Value::Map(
-        fields
-            .into_iter()
-            .map(|(key, value)| (key.into(), value))
-            .collect(),
-    )
-}
-
-pub(crate) fn hint_value(hint: &Hint) -> Value {
-    let point = |p: &[Nat; 2]| Value::Array(p.iter().map(|n| Value::Bytes(n.0.clone())).collect());
-    Value::Map(vec![
-        ("m".into(), Value::Array(hint.m.iter().map(point).collect())),
-        ("q".into(), point(&hint.q)),
-        ("proof".into(), Value::Bytes(hint.proof.to_vec())),
-    ])
-}
+use crate::{Berrizbeitia, Certificate, Error, Hint, Kummer, Nat, Periods, Pomerance, Proof};
 
 pub(crate) fn hint(body: Value) -> Result<Hint, Error> {
-    let mut fields = Fields::of(body);
+    let mut fields = Entries::of(body);
     let hint = Hint {
         proof: fields.required("proof", digest)?,
         q: fields.required("q", point)?,
@@ -75,7 +16,7 @@ pub(crate) fn hint(body: Value) -> Result<Hint, Error> {
 }
 
 pub(crate) fn certificate(body: Value) -> Result<Certificate, Error> {
-    let mut fields = Fields::of(body);
+    let mut fields = Entries::of(body);
     let proof = proof(&mut fields)?;
     let certificate = Certificate {
         n: fields.required("n", nat)?,
@@ -84,15 +25,17 @@ pub(crate) fn certificate(body: Value) -> Result<Certificate, Error> {
         notes: fields.optional("notes", notes)?.unwrap_or_default(),
     };
     fields.finish()?;
-    if let Some(text) = &certificate.formula {
-        formula::parse(text).map_err(Error::Formula)?;
-    }
-    Ok(certificate)
+    certificate.validate().map(|()| certificate)
 }
 
-fn proof(fields: &mut Fields) -> Result<Proof, Error> {
+fn proof(fields: &mut Entries) -> Result<Proof, Error> {
     Ok(match fields.required("kind", text)?.as_str() {
-        "pomerance" => Proof::Pomerance(pomerance(fields)?),
+        "pomerance" => Proof::Pomerance(Pomerance {
+            a: fields.required("a", nat)?,
+            x: fields.required("x", nat)?,
+            r: fields.required("r", uint)?,
+            waypoints: fields.optional("waypoints", nats)?.unwrap_or_default(),
+        }),
         "kummer" => Proof::Kummer(Kummer {
             s: fields.required("s", nat)?,
             h: fields.required("h", nat)?,
@@ -100,7 +43,7 @@ fn proof(fields: &mut Fields) -> Result<Proof, Error> {
             r: fields.required("r", uint)?,
         }),
         "periods" => Proof::Periods(Periods {
-            criterion: fields.required("criterion", criterion)?,
+            criterion: fields.required("criterion", uint)?,
             d: fields.required("d", uint)?,
             a4: fields.required("a4", nat)?,
             a6: fields.required("a6", nat)?,
@@ -117,36 +60,13 @@ fn proof(fields: &mut Fields) -> Result<Proof, Error> {
     })
 }
 
-fn pomerance(fields: &mut Fields) -> Result<Pomerance, Error> {
-    let proof = Pomerance {
-        a: fields.required("a", nat)?,
-        x: fields.required("x", nat)?,
-        r: fields.required("r", uint)?,
-        waypoints: fields.optional("waypoints", nats)?.unwrap_or_default(),
-    };
-    if proof.segments() > proof.r.max(1) {
-        return Err(field(
-            "waypoints",
-            "makes more segments than there are doublings",
-        ));
-    }
-    Ok(proof)
-}
-
-fn field(key: &str, cause: &'static str) -> Error {
-    Error::Field {
-        key: key.into(),
-        cause,
-    }
-}
-
 /// A value in its Rust type, or what is wrong with it.
 type Shaped<T> = Result<T, &'static str>;
 
 /// The entries of the body that have not yet been taken.
-struct Fields(BTreeMap<String, Value>);
+struct Entries(BTreeMap<String, Value>);
 
-impl Fields {
+impl Entries {
     /// A body that is no map lacks every key.
     fn of(body: Value) -> Self {
         match body {
@@ -156,7 +76,7 @@ impl Fields {
     }
 
     fn finish(self) -> Result<(), Error> {
-        (self.0.keys().next()).map_or(Ok(()), |key| Err(field(key, "is unknown")))
+        (self.0.keys().next()).map_or(Ok(()), |key| Err(Error::field(key, "is unknown")))
     }
 
     fn optional<T>(
@@ -168,12 +88,12 @@ impl Fields {
             .remove(key)
             .map(shape)
             .transpose()
-            .map_err(|cause| field(key, cause))
+            .map_err(|cause| Error::field(key, cause))
     }
 
     fn required<T>(&mut self, key: &str, shape: fn(Value) -> Shaped<T>) -> Result<T, Error> {
         self.optional(key, shape)?
-            .ok_or_else(|| field(key, "is missing"))
+            .ok_or_else(|| Error::field(key, "is missing"))
     }
 }
 
@@ -182,13 +102,6 @@ fn uint(value: Value) -> Shaped<u64> {
         Value::Uint(value) => Ok(value),
         _ => Err("needs an unsigned integer"),
     }
-}
-
-fn criterion(value: Value) -> Shaped<u64> {
-    uint(value)
-        .ok()
-        .filter(|number| matches!(number, 2 | 3))
-        .ok_or("needs 2 or 3")
 }
 
 fn text(value: Value) -> Shaped<String> {

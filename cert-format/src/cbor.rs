@@ -1,6 +1,7 @@
-//! The part of CBOR that certificates use, in the core deterministic encoding (RFC 8949, 4.2.1).
+//! A strict reader of the part of CBOR that certificates use.
 //!
-//! The reader takes that encoding and no other, and checks each length before it allocates.
+//! It takes the core deterministic encoding (RFC 8949, 4.2.1) and no other, and checks each length
+//! before it allocates.
 
 use std::io::Read;
 
@@ -37,44 +38,6 @@ fn head_width(argument: u64) -> usize {
         0x100..0x1_0000 => 2,
         0x1_0000..0x1_0000_0000 => 4,
         _ => 8,
-    }
-}
-
-fn write_head(out: &mut Vec<u8>, major: u8, argument: u64) {
-    let width = head_width(argument);
-    let low = if width == 0 {
-        argument as u8
-    } else {
-        24 + width.ilog2() as u8
-    };
-    out.push(major << 5 | low);
-    out.extend(&argument.to_be_bytes()[8 - width..]);
-}
-
-fn write_string(out: &mut Vec<u8>, major: u8, bytes: &[u8]) {
-    write_head(out, major, bytes.len() as u64);
-    out.extend(bytes);
-}
-
-impl Value {
-    pub(crate) fn write(self, out: &mut Vec<u8>) {
-        match self {
-            Self::Uint(value) => write_head(out, UINT, value),
-            Self::Bytes(bytes) => write_string(out, BYTES, &bytes),
-            Self::Text(text) => write_string(out, TEXT, text.as_bytes()),
-            Self::Array(items) => {
-                write_head(out, ARRAY, items.len() as u64);
-                items.into_iter().for_each(|item| item.write(out));
-            }
-            Self::Map(mut entries) => {
-                entries.sort_by(|a, b| key_order(&a.0).cmp(&key_order(&b.0)));
-                write_head(out, MAP, entries.len() as u64);
-                for (key, value) in entries {
-                    write_string(out, TEXT, key.as_bytes());
-                    value.write(out);
-                }
-            }
-        }
     }
 }
 

@@ -15,13 +15,13 @@ pub(crate) fn explain_start(envelope: &Envelope, bytes: &[u8]) -> Option<Error> 
     if bytes.is_empty() {
         return Some(Error::Empty);
     }
-    let magic = envelope.magic;
+    let magic = &envelope.magic();
     if bytes.iter().zip(magic).all(|(a, b)| a == b) {
         return None;
     }
     if let Some(other) = [CERTIFICATE, HINT]
         .iter()
-        .find(|e| bytes.starts_with(e.magic))
+        .find(|e| bytes.starts_with(&e.magic()))
     {
         let (found, wanted) = (other.noun, envelope.noun);
         return Some(Error::OtherFile { found, wanted });
@@ -63,7 +63,7 @@ fn has_text_mark(bytes: &[u8]) -> bool {
 
 /// Undoes each usual change of line ends, and names the one after which the digest matches.
 fn line_ends(envelope: &Envelope, bytes: &[u8]) -> Option<&'static str> {
-    if !bytes.starts_with(envelope.magic) || bytes.len() > REPAIR_BYTES {
+    if !bytes.starts_with(&envelope.magic()) || bytes.len() > REPAIR_BYTES {
         return None;
     }
     let whole = |repaired: &[u8]| envelope.open(repaired).is_ok();

@@ -10,12 +10,6 @@ use crate::{Certificate, Error, Hint, body, damage};
 const HELD_BYTES: u64 = 16 << 20;
 
 impl Certificate {
-    /// The certificate's one encoding. It fails just where [`decode`](Self::decode) would.
-    pub fn encode(&self) -> Result<Vec<u8>, Error> {
-        let bytes = CERTIFICATE.seal(body::to_value(self));
-        Self::decode(&bytes).map(|_| bytes)
-    }
-
     /// Decodes a whole file. This checks its form and limits, and not its proof.
     pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
         decode(&CERTIFICATE, bytes).and_then(body::certificate)
@@ -28,12 +22,6 @@ impl Certificate {
 }
 
 impl Hint {
-    /// The hint's one encoding. It fails just where [`decode`](Self::decode) would.
-    pub fn encode(&self) -> Result<Vec<u8>, Error> {
-        let bytes = HINT.seal(body::hint_value(self));
-        Self::decode(&bytes).map(|_| bytes)
-    }
-
     /// Decodes a whole file. Every error is an [`Error::Hint`].
     pub fn decode(bytes: &[u8]) -> Result<Self, Error> {
         (decode(&HINT, bytes).and_then(body::hint)).map_err(Error::in_hint)

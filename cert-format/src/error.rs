@@ -70,6 +70,13 @@ impl fmt::Display for Error {
 }
 
 impl Error {
+    pub(crate) fn field(key: &str, cause: &'static str) -> Self {
+        Self::Field {
+            key: key.into(),
+            cause,
+        }
+    }
+
     pub(crate) fn in_hint(self) -> Self {
         Self::Hint(self.into())
     }

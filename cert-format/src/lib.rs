@@ -2,7 +2,7 @@
 //!
 //! This crate does no big arithmetic and judges no proof. That a file decodes says only that it is
 //! well formed; the `pomverify` crate decides whether it proves anything. `SPEC.md` defines the
-//! format.
+//! format. Writing needs the feature `encode`, which is on by default.
 //!
 //! ```
 //! use pomcert_format::{Certificate, Nat, Pomerance, Proof};
@@ -25,15 +25,20 @@ mod cbor;
 mod certificate;
 mod damage;
 mod decode;
+#[cfg(feature = "encode")]
+mod encode;
 mod envelope;
 mod error;
+mod fields;
 pub mod formula;
 mod hint;
 pub mod limits;
 mod nat;
 pub mod text;
+mod validate;
 
 pub use certificate::{Berrizbeitia, Certificate, Kummer, Periods, Pomerance, Proof};
 pub use error::Error;
+pub use fields::{Field, Fields};
 pub use hint::Hint;
 pub use nat::Nat;

@@ -138,7 +138,7 @@ fn pomerance_proof(certificate: &Certificate) -> Result<&Pomerance, Error> {
 /// The number, once rules E and C have held.
 fn claimed(certificate: &Certificate, options: &Options) -> Result<Integer, Error> {
     // A certificate built in memory has not been through the decoder, and its limits.
-    certificate.encode()?;
+    certificate.validate()?;
     let n = integer(&certificate.n);
     claim::check(&n, certificate.formula.as_deref(), options.expect.as_ref())?;
     Ok(n)

@@ -137,8 +137,8 @@ impl<R: Read> Lines<R> {
 }
 
 fn validated(mut bytes: Vec<u8>) -> Result<String, String> {
-    if bytes.starts_with(&crate::envelope::CERTIFICATE.magic[..4]) {
-        return Err("this is a binary certificate, not a text file".into());
+    if bytes.starts_with(&crate::envelope::START[..4]) {
+        return Err("this is a binary certificate or hint, not a text file".into());
     }
     // Files that were joined end to end have marks in the middle too.
     if bytes.starts_with("\u{feff}".as_bytes()) {

@@ -4,7 +4,8 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use pomcert_format::{Berrizbeitia, Certificate, Kummer, Nat, Periods, Pomerance, Proof, formula};
+use ciborium::Value as Cbor;
+use pomcert_format::{Certificate, Error as Malformed, Nat, Pomerance, Proof, formula};
 use rug::Integer;
 use serde_json::{Map, Value, json};
 
@@ -23,51 +24,50 @@ fn twist(n: &Nat, proof: &Pomerance) -> Integer {
 
 /// The JSON text, in printable ASCII.
 pub fn write(certificate: &Certificate) -> Result<String, Error> {
-    let one = |nat: &Nat| Value::from(integer(nat).to_string());
-    let many = |nats: &[Nat]| Value::from_iter(nats.iter().map(one));
-    let kind = certificate.proof.kind();
+    let body = Cbor::serialized(certificate).map_err(|error| Error::Input(error.to_string()))?;
     let mut fields = vec![
-        ("format", json!(FORMAT)),
-        ("version", json!(VERSION)),
-        ("kind", json!(kind)),
+        ("format".into(), json!(FORMAT)),
+        ("version".into(), json!(VERSION)),
     ];
-    fields.extend(
-        certificate
-            .formula
-            .iter()
-            .map(|text| ("formula", json!(text))),
-    );
-    fields.push(("n", one(&certificate.n)));
-    match &certificate.proof {
-        Proof::Pomerance(p) => {
-            let b = twist(&certificate.n, p).to_string();
-            fields.extend([("a", one(&p.a)), ("b", json!(b)), ("x", one(&p.x))]);
-            fields.extend([("y", json!("1")), ("r", json!(p.r))]);
-            if !p.waypoints.is_empty() {
-                fields.push(("waypoints", many(&p.waypoints)));
-            }
+    for (key, value) in entries(body) {
+        match (&certificate.proof, key.as_str()) {
+            (Proof::Pomerance(proof), "x") => fields.extend([
+                ("b".into(), json!(twist(&certificate.n, proof).to_string())),
+                (key, value),
+                ("y".into(), json!("1")),
+            ]),
+            _ => fields.push((key, value)),
         }
-        Proof::Kummer(p) => {
-            fields.extend([
-                ("s", one(&p.s)),
-                ("h", one(&p.h)),
-                ("v", many(&p.v)),
-                ("r", json!(p.r)),
-            ]);
-        }
-        Proof::Periods(p) => {
-            fields.extend([("criterion", json!(p.criterion)), ("d", json!(p.d))]);
-            fields.extend([("a4", one(&p.a4)), ("a6", one(&p.a6))]);
-            fields.extend([("t", many(&p.t)), ("a", many(&p.a)), ("m", many(&p.m))]);
-        }
-        Proof::Berrizbeitia(p) => fields.extend([("d", json!(p.d)), ("alpha", one(&p.alpha))]),
-        Proof::Trivial => {}
-        _ => return Err(Error::Input(format!("the kind {kind} has no JSON form"))),
-    }
-    if !certificate.notes.is_empty() {
-        fields.push(("notes", json!(certificate.notes)));
     }
     Ok(ascii(&format!("{:#}\n", Value::from_iter(fields))))
+}
+
+fn entries(map: Cbor) -> impl Iterator<Item = (String, Value)> {
+    let entries = map.into_map().unwrap_or_default().into_iter();
+    entries.map(|(key, value)| (key.into_text().unwrap_or_default(), to_json(value)))
+}
+
+fn to_json(value: Cbor) -> Value {
+    match value {
+        Cbor::Bytes(bytes) => json!(integer(&Nat::from_be_bytes(&bytes)).to_string()),
+        Cbor::Array(items) => items.into_iter().map(to_json).collect(),
+        Cbor::Map(_) => entries(value).collect(),
+        other => json!(other),
+    }
+}
+
+/// The inverse of `to_json`, for a field of a proof. What is neither a number nor an array of them
+/// becomes text, of which the strict reader will say what it should have been.
+fn to_cbor(value: &Value) -> Cbor {
+    let number = |value: &Value| match (to_nat(value.clone()), value.as_u64()) {
+        (Some(nat), _) => nat.as_be_bytes().into(),
+        (_, Some(count)) => count.into(),
+        _ => Cbor::from(""),
+    };
+    match value {
+        Value::Array(items) => Cbor::Array(items.iter().map(number).collect()),
+        _ => number(value),
+    }
 }
 
 /// Escapes what a terminal might obey or a transfer might change. It occurs only inside strings.
@@ -95,15 +95,7 @@ fn to_nat(value: Value) -> Option<Nat> {
     decimal(value.as_str()?).map(|x| nat(&x))
 }
 
-fn to_nats(value: Value) -> Option<Vec<Nat>> {
-    let Value::Array(items) = value else {
-        return None;
-    };
-    items.into_iter().map(to_nat).collect()
-}
-
 const NAT: Shape<Nat> = ("a string of decimal digits", to_nat);
-const NATS: Shape<Vec<Nat>> = ("an array of strings of decimal digits", to_nats);
 const UINT: Shape<u64> = ("a whole number below 2^64", |value| value.as_u64());
 const WORD: Shape<String> = ("a string", |value| {
     value.as_str().map(str::to_ascii_lowercase)
@@ -120,13 +112,6 @@ const FORMULA: Shape<String> = ("an expression within the limits", |value| {
         _ => None,
     }
 });
-
-fn point<const N: usize>() -> Shape<[Nat; N]> {
-    (
-        "an array with a decimal string for each coordinate",
-        |value| to_nats(value)?.try_into().ok(),
-    )
-}
 
 impl Fields {
     fn complain(&self, key: &str, cause: &str) -> String {
@@ -148,47 +133,31 @@ impl Fields {
             .ok_or_else(|| self.complain(key, "is missing"))
     }
 
-    fn pomerance(&mut self, n: &Nat) -> Result<Pomerance, String> {
-        let proof = Pomerance {
-            a: self.take("a", NAT)?,
-            x: self.take("x", NAT)?,
-            r: self.take("r", UINT)?,
-            waypoints: self.optional("waypoints", NATS)?.unwrap_or_default(),
-        };
-        let y = self.optional("y", NAT)?.map_or(1.into(), |y| integer(&y));
-        if let Some(b) = self.optional("b", NAT)?
-            && !(integer(&b) * y.square()).is_congruent(&twist(n, &proof), &integer(n))
-        {
-            return Err(self.complain("b", "does not put the point (x, y) on the curve"));
-        }
-        Ok(proof)
-    }
-
-    fn proof(&mut self, n: &Nat) -> Result<Proof, String> {
-        Ok(match self.take("kind", WORD)?.as_str() {
-            "pomerance" => Proof::Pomerance(self.pomerance(n)?),
-            "kummer" => Proof::Kummer(Kummer {
-                s: self.take("s", NAT)?,
-                h: self.take("h", NAT)?,
-                v: self.take("v", point())?,
-                r: self.take("r", UINT)?,
-            }),
-            "periods" => Proof::Periods(Periods {
-                criterion: self.take("criterion", UINT)?,
-                d: self.take("d", UINT)?,
-                a4: self.take("a4", NAT)?,
-                a6: self.take("a6", NAT)?,
-                t: self.take("t", point())?,
-                a: self.take("a", point())?,
-                m: self.take("m", point())?,
-            }),
-            "berrizbeitia" => Proof::Berrizbeitia(Berrizbeitia {
-                d: self.take("d", UINT)?,
-                alpha: self.take("alpha", NAT)?,
-            }),
-            "trivial" => Proof::Trivial,
-            _ => return Err(self.complain("kind", "names an unknown kind of proof")),
+    /// Hands every field that is left to the strict reader, which knows the keys of each kind.
+    fn certificate(&mut self, kind: &str) -> Result<Certificate, String> {
+        self.values
+            .retain(|key, value| key != "waypoints" || *value != json!([]));
+        let entries = self
+            .values
+            .iter()
+            .map(|(key, value)| (key.as_str().into(), to_cbor(value)));
+        let body = Cbor::Map(entries.chain([("kind".into(), kind.into())]).collect());
+        Certificate::from_body(&body).map_err(|error| match error {
+            Malformed::Kind(_) => self.complain("kind", "names an unknown kind of proof"),
+            Malformed::Field { key, cause } => self.complain(&key, in_json_terms(cause)),
+            other => other.to_string(),
         })
+    }
+}
+
+fn in_json_terms(cause: &str) -> &str {
+    match cause {
+        "needs bytes with no leading zero" => {
+            "must be a string of decimal digits, or hold only such"
+        }
+        "needs an unsigned integer" => "must be a whole number below 2^64",
+        "is unknown" => "is an unknown key",
+        other => other,
     }
 }
 
@@ -207,13 +176,20 @@ pub fn read(source: impl Read) -> Result<Certificate, String> {
     if fields.take("version", UINT)? != VERSION {
         return Err(fields.complain("version", "is unknown: this program reads version 1"));
     }
-    let n = fields.take("n", NAT)?;
-    let proof = fields.proof(&n)?;
-    let mut certificate = Certificate::new(n, proof);
-    certificate.formula = fields.optional("formula", FORMULA)?;
-    certificate.notes = fields.optional("notes", NOTES)?.unwrap_or_default();
-    match fields.values.keys().next() {
-        Some(key) => Err(fields.complain(key, "is an unknown key")),
-        None => Ok(certificate),
+    let kind = fields.take("kind", WORD)?;
+    let formula = fields.optional("formula", FORMULA)?;
+    let notes = fields.optional("notes", NOTES)?.unwrap_or_default();
+    let [b, y] = match kind.as_str() {
+        "pomerance" => [fields.optional("b", NAT)?, fields.optional("y", NAT)?],
+        _ => [None, None],
+    };
+    let mut certificate = fields.certificate(&kind)?;
+    if let (Proof::Pomerance(proof), Some(b)) = (&certificate.proof, b) {
+        let left = integer(&b) * y.map_or(1.into(), |y| integer(&y)).square();
+        if !left.is_congruent(&twist(&certificate.n, proof), &integer(&certificate.n)) {
+            return Err(fields.complain("b", "does not put the point (x, y) on the curve"));
+        }
     }
+    (certificate.formula, certificate.notes) = (formula, notes);
+    Ok(certificate)
 }

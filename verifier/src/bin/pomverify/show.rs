@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use pomcert_format::{Certificate, Nat, Proof};
+use pomcert_format::{Certificate, Field, Nat, Proof};
 use rug::Integer;
 use rug::integer::Order;
 
@@ -92,37 +92,23 @@ fn time(report: &mut Report, key: &str, seconds: Option<f64>) {
     }
 }
 
+/// Waypoints are left out: `segments` counts them.
 fn fields(report: &mut Report, proof: &Proof) {
-    let one = std::slice::from_ref;
-    let (nats, counts) = match proof {
-        Proof::Pomerance(p) => (vec![("a", one(&p.a)), ("x", one(&p.x))], vec![("r", p.r)]),
-        Proof::Kummer(p) => (
-            vec![("s", one(&p.s)), ("h", one(&p.h)), ("v", &p.v)],
-            vec![("r", p.r)],
-        ),
-        Proof::Periods(p) => (
-            vec![
-                ("a4", one(&p.a4)),
-                ("a6", one(&p.a6)),
-                ("t", &p.t),
-                ("a", &p.a),
-                ("m", &p.m),
-            ],
-            vec![("criterion", p.criterion), ("d", p.d)],
-        ),
-        Proof::Berrizbeitia(p) => (vec![("alpha", one(&p.alpha))], vec![("d", p.d)]),
-        _ => return,
-    };
-    for (key, values) in nats {
-        let shown: Vec<_> = values
-            .iter()
-            .map(|value| Decimal::of(&integer(value)).abridged())
-            .collect();
-        string(report, key, &shown.join(", "));
+    for (key, field) in proof.fields() {
+        match field {
+            Field::Count(value) => count(report, key, value),
+            _ if key == "waypoints" => {}
+            field => string(report, key, &abridged(&field)),
+        }
     }
-    counts
-        .into_iter()
-        .for_each(|(key, value)| count(report, key, value));
+}
+
+fn abridged(field: &Field) -> String {
+    match field {
+        Field::Nat(nat) => Decimal::of(&integer(nat)).abridged(),
+        Field::List(items) => items.iter().map(abridged).collect::<Vec<_>>().join(", "),
+        other => format!("{other:?}"),
+    }
 }
 
 fn cost(proof: &Proof, bits: u64) -> String {

@@ -1,0 +1,63 @@
+//! The parts of rules E7 to E9 that a certificate's types leave open.
+
+use crate::error::{Error, limit};
+use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_SEGMENTS, MAX_TEXT_BYTES};
+use crate::{Certificate, Field, Proof, formula};
+
+impl Certificate {
+    /// Whether this is well formed. A decoded certificate is; one built in memory may not be.
+    pub fn validate(&self) -> Result<(), Error> {
+        let fields = self.fields().into_iter().map(|(_, field)| bytes(&field));
+        limit(
+            fields.sum::<Result<_, _>>()?,
+            MAX_FILE_BYTES,
+            "bytes in a file",
+        )?;
+        match &self.proof {
+            Proof::Pomerance(proof) if proof.segments() > proof.r.max(1) => Err(Error::field(
+                "waypoints",
+                "makes more segments than there are doublings",
+            )),
+            Proof::Periods(proof) if !matches!(proof.criterion, 2 | 3) => {
+                Err(Error::field("criterion", "needs 2 or 3"))
+            }
+            _ => Ok(()),
+        }?;
+        let formula = self.formula.as_deref().map(formula::parse).transpose();
+        formula.map(drop).map_err(Error::Formula)
+    }
+}
+
+/// The bytes that a field holds, if it is within its limit.
+fn bytes(field: &Field) -> Result<u64, Error> {
+    let text = |text: &str| {
+        let length = text.len() as u64;
+        limit(length, MAX_TEXT_BYTES as u64, "bytes in a formula or note").map(|()| length)
+    };
+    match field {
+        Field::Count(_) | Field::Digest(_) => Ok(0),
+        Field::Nat(nat) => {
+            limit(nat.bits(), MAX_BITS, "bits in an integer").map(|()| nat.0.len() as u64)
+        }
+        Field::Text(value) => text(value),
+        Field::List(items) => {
+            limit(
+                items.len() as u64,
+                MAX_SEGMENTS - 1,
+                "waypoints or other items in an array",
+            )?;
+            items.iter().map(bytes).sum()
+        }
+        Field::Notes(notes) => {
+            limit(
+                notes.len() as u64,
+                MAX_NOTES as u64,
+                "notes or other entries in a map",
+            )?;
+            notes
+                .iter()
+                .map(|(key, value)| Ok(text(key)? + text(value)?))
+                .sum()
+        }
+    }
+}
