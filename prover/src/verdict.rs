@@ -46,7 +46,7 @@ impl fmt::Display for Reason {
 }
 
 /// A number in decimal, without its middle if it is long.
-pub fn abbreviate(n: &Integer) -> String {
+pub(crate) fn abbreviate(n: &Integer) -> String {
     let text = n.to_string();
     match text.len() {
         ..=60 => text,

@@ -17,7 +17,7 @@ use crate::{Error, Number};
 
 /// The flags of every long-running command.
 #[derive(clap::Args)]
-pub struct RunArgs {
+pub(crate) struct RunArgs {
     /// Threads to use [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=4096))]
     threads: Option<u16>,
@@ -42,13 +42,13 @@ fn seconds(text: &str) -> Result<Duration, String> {
 
 impl RunArgs {
     /// The number of threads asked for, or else of cores.
-    pub fn threads(&self) -> usize {
+    pub(crate) fn threads(&self) -> usize {
         let cores = || std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
         self.threads.map_or_else(cores, usize::from)
     }
 
     /// The options of a ring that has all the threads to itself.
-    pub fn ring_options(&self) -> RingOptions {
+    pub(crate) fn ring_options(&self) -> RingOptions {
         RingOptions {
             threads: self.threads(),
             kernel: self.kernel,
@@ -56,14 +56,19 @@ impl RunArgs {
     }
 
     /// The session for one `task` on a number, checkpointed at `path`.
-    pub fn session(&self, task: &str, number: &Number, path: PathBuf) -> Result<Session, Error> {
+    pub(crate) fn session(
+        &self,
+        task: &str,
+        number: &Number,
+        path: PathBuf,
+    ) -> Result<Session, Error> {
         let identity = format!("{task} {}", sha256(number.value().to_string_radix(16)));
         let checkpoint = Checkpoint::new(path, &identity);
         Session::open(&number.to_string(), checkpoint, self.checkpoint_interval)
     }
 
     /// The request for a certificate's hint, at a good depth.
-    pub fn hint_request<'a>(
+    pub(crate) fn hint_request<'a>(
         &self,
         number: &'a Number,
         certificate: &'a Certificate,
@@ -82,7 +87,7 @@ impl RunArgs {
     }
 
     /// Prints one result: `object` with `--json`, else `text`.
-    pub fn report(&self, text: &str, object: &Value) -> Result<(), Error> {
+    pub(crate) fn report(&self, text: &str, object: &Value) -> Result<(), Error> {
         if self.json {
             print_line(&object.to_string())
         } else {
@@ -92,7 +97,7 @@ impl RunArgs {
 }
 
 /// The JSON object that every result about a number starts from.
-pub fn result_object(verdict: &str, number: &Number) -> Value {
+pub(crate) fn result_object(verdict: &str, number: &Number) -> Value {
     let mut object = json!({ "verdict": verdict, "number": number.to_string() });
     if let Some(formula) = number.formula() {
         object["formula"] = formula.into();
@@ -103,7 +108,7 @@ pub fn result_object(verdict: &str, number: &Number) -> Value {
 }
 
 /// A count with its noun: `1 prime`, `2 primes`.
-pub fn counted(count: usize, noun: &str) -> String {
+pub(crate) fn counted(count: usize, noun: &str) -> String {
     match (count, noun) {
         (1, _) => format!("1 {noun}"),
         (_, "index") => format!("{count} indices"),
@@ -112,7 +117,7 @@ pub fn counted(count: usize, noun: &str) -> String {
 }
 
 /// What follows "is" in the report of a prime, and its JSON object.
-pub fn prime_result(number: &Number, certificate: &Path) -> (String, Value) {
+pub(crate) fn prime_result(number: &Number, certificate: &Path) -> (String, Value) {
     let mut object = result_object("prime", number);
     object["certificate"] = certificate.to_string_lossy().into();
     // Counting them again would convert the number to decimal again.
@@ -123,26 +128,26 @@ pub fn prime_result(number: &Number, certificate: &Path) -> (String, Value) {
 }
 
 /// As [`prime_result`], for a probable prime without a proof.
-pub fn undecided_result(number: &Number, why: &str) -> (String, Value) {
+pub(crate) fn undecided_result(number: &Number, why: &str) -> (String, Value) {
     let mut object = result_object("undecided", number);
     object["reason"] = why.into();
     (format!("undecided: {why}"), object)
 }
 
 /// Writes to standard output. A reader that has left is an error like any other, not a panic.
-pub fn print(bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn print(bytes: &[u8]) -> Result<(), Error> {
     let mut out = io::stdout().lock();
     let written = out.write_all(bytes).and_then(|()| out.flush());
     written.map_err(Error::io("write to", Path::new("standard output")))
 }
 
 /// Writes a line to standard output.
-pub fn print_line(line: &str) -> Result<(), Error> {
+pub(crate) fn print_line(line: &str) -> Result<(), Error> {
     print(format!("{line}\n").as_bytes())
 }
 
 /// Applies `parse` to a file, and names the file in any error.
-pub fn read<T>(
+pub(crate) fn read<T>(
     path: &Path,
     parse: impl FnOnce(Box<dyn Read>) -> Result<T, String>,
 ) -> Result<T, Error> {
@@ -157,7 +162,7 @@ pub fn read<T>(
 }
 
 /// Reads a certificate from a file, or from standard input for `-`.
-pub fn read_certificate(path: &Path) -> Result<Certificate, Error> {
+pub(crate) fn read_certificate(path: &Path) -> Result<Certificate, Error> {
     read(path, |source| {
         Certificate::read(source).map_err(|error| error.to_string())
     })

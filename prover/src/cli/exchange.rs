@@ -31,7 +31,7 @@ enum Format {
 Examples:
   pomprove export J1129.cbor --format triple
   pomprove export J1129.cbor --format gp -o check.gp && gp -q -f check.gp </dev/null")]
-pub struct ExportArgs {
+pub(crate) struct ExportArgs {
     /// The certificate, or - for standard input
     file: PathBuf,
     /// What to write
@@ -50,7 +50,7 @@ Examples:
   pomprove import J1129.json -o J1129.cbor
 
 Importing proves nothing: run pomverify on the result.")]
-pub struct ImportArgs {
+pub(crate) struct ImportArgs {
     /// The text, or - for standard input
     file: PathBuf,
     /// Where to write the certificate
@@ -60,7 +60,7 @@ pub struct ImportArgs {
     run: RunArgs,
 }
 
-pub fn export(args: ExportArgs) -> Result<Status, Error> {
+pub(crate) fn export(args: ExportArgs) -> Result<Status, Error> {
     let certificate = read_certificate(&args.file)?;
     let text = match args.format {
         Format::Triple => triple::write(&certificate),
@@ -74,7 +74,7 @@ pub fn export(args: ExportArgs) -> Result<Status, Error> {
     Ok(Status::Success)
 }
 
-pub fn import(args: ImportArgs) -> Result<Status, Error> {
+pub(crate) fn import(args: ImportArgs) -> Result<Status, Error> {
     match read(&args.file, exchange::read)? {
         Imported::Certificate(certificate) => deliver(&args, &certificate),
         Imported::Triple(triple) => import_triple(&args, triple),

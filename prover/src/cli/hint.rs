@@ -17,7 +17,7 @@ Example:
   pomprove hint J132269.cbor && pomverify J132269.cbor --quick
 
 The certificate is not changed. After an interruption, the same command resumes.")]
-pub struct Args {
+pub(crate) struct Args {
     /// The certificate, or - for standard input
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
@@ -34,7 +34,7 @@ pub struct Args {
     run: RunArgs,
 }
 
-pub fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let output = match args.output {
         Some(output) => output,
         None if args.certificate == Path::new("-") => {
@@ -59,7 +59,7 @@ pub fn run(args: Args) -> Result<Status, Error> {
 }
 
 /// The line that tells of a hint. Its keys are added to `object`.
-pub fn describe(number: &Number, stored: &Stored, object: &mut Value) -> String {
+pub(crate) fn describe(number: &Number, stored: &Stored, object: &mut Value) -> String {
     let Stored {
         path, depth, bytes, ..
     } = stored;

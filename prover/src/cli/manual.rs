@@ -15,7 +15,7 @@ use crate::Error;
 #[command(after_help = "\
 Example:
   pomprove completions bash > ~/.local/share/bash-completion/completions/pomprove")]
-pub struct CompletionsArgs {
+pub(crate) struct CompletionsArgs {
     /// The shell
     shell: Shell,
 }
@@ -26,18 +26,18 @@ pub struct CompletionsArgs {
 Examples:
   pomprove man | man -l -
   pomprove man ~/.local/share/man/man1")]
-pub struct ManArgs {
+pub(crate) struct ManArgs {
     /// Where to write a page for each command [default: the main page, to standard output]
     dir: Option<PathBuf>,
 }
 
-pub fn completions(args: CompletionsArgs) -> Result<Status, Error> {
+pub(crate) fn completions(args: CompletionsArgs) -> Result<Status, Error> {
     let mut script = Vec::new();
     clap_complete::generate(args.shell, &mut Cli::command(), "pomprove", &mut script);
     print(&script).map(|()| Status::Success)
 }
 
-pub fn man(args: ManArgs) -> Result<Status, Error> {
+pub(crate) fn man(args: ManArgs) -> Result<Status, Error> {
     match args.dir {
         Some(dir) => fs::create_dir_all(&dir)
             .and_then(|()| clap_mangen::generate_to(Cli::command(), &dir))

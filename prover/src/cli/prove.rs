@@ -38,7 +38,7 @@ Examples:
   pomprove prove 'J(83578)' --hint
 
 After an interruption, the same command resumes from its checkpoint.")]
-pub struct Args {
+pub(crate) struct Args {
     /// The number to decide
     #[arg(allow_negative_numbers = true)]
     number: String,
@@ -72,7 +72,7 @@ fn key_and_value(text: &str) -> Result<(String, String), String> {
     }
 }
 
-pub fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let number = input::number(&args.number)?;
     let mut notes = BTreeMap::new();
     for (key, value) in &args.notes {

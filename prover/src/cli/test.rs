@@ -17,7 +17,7 @@ Examples:
 
 RES64 is the low 64 bits of 3^(N-1) mod N, as in PFGW, LLR and PRST.
 The exit status is 1 if any number is composite.")]
-pub struct Args {
+pub(crate) struct Args {
     /// The numbers, spelled as for prove
     #[arg(value_name = "NUMBER", required = true, allow_negative_numbers = true)]
     numbers: Vec<String>,
@@ -28,7 +28,7 @@ pub struct Args {
     run: RunArgs,
 }
 
-pub fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(args: Args) -> Result<Status, Error> {
     // A typing error in the last number should not wait for the others to finish.
     let numbers = args.numbers.iter().map(|text| input::number(text));
     let mut status = Status::Success;

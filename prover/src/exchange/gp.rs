@@ -14,7 +14,7 @@ default(parisizemax, 2^30);
 ";
 
 /// The script.
-pub fn write(certificate: &Certificate) -> Result<String, Error> {
+pub(crate) fn write(certificate: &Certificate) -> Result<String, Error> {
     let proof = pomerance(certificate, "gp")?;
     let mut script = String::from(HEAD);
     for (key, value) in &certificate.notes {

@@ -162,7 +162,7 @@ fn in_json_terms(cause: &str) -> &str {
 }
 
 /// The certificate that a JSON text describes. The proof in it is not checked.
-pub fn read(source: impl Read) -> Result<Certificate, String> {
+pub(crate) fn read(source: impl Read) -> Result<Certificate, String> {
     let cleaned = json_text::clean(source)?;
     let values =
         serde_json::from_str(&cleaned.text).map_err(|error| format!("bad JSON: {error}"))?;

@@ -16,7 +16,7 @@ const MAX_ITEMS: u64 = 2 * limits::MAX_SEGMENTS;
 
 /// Strict JSON.
 #[derive(Default)]
-pub struct Cleaned {
+pub(crate) struct Cleaned {
     /// The text.
     pub text: String,
     /// The line of each key, by its depth and spelling.
@@ -34,7 +34,7 @@ pub struct Cleaned {
 }
 
 /// Reads a whole text.
-pub fn clean(source: impl Read) -> Result<Cleaned, String> {
+pub(crate) fn clean(source: impl Read) -> Result<Cleaned, String> {
     let mut cleaned = Cleaned::default();
     for line in Lines::new(source) {
         let line = line.map_err(|error| error.to_string())?;

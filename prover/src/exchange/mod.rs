@@ -1,9 +1,9 @@
 //! Certificates in the formats of other tools.
 
-pub mod gp;
-pub mod json;
+pub(crate) mod gp;
+pub(crate) mod json;
 mod json_text;
-pub mod triple;
+pub(crate) mod triple;
 
 use std::io::{self, Read};
 

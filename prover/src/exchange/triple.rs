@@ -14,14 +14,14 @@ use crate::math::modular::require_unit;
 use crate::methods::pomerance::{Curve, Point, Step, Triple, Walker};
 
 /// The triple on one line.
-pub fn write(certificate: &Certificate) -> Result<String, Error> {
+pub(crate) fn write(certificate: &Certificate) -> Result<String, Error> {
     let proof = pomerance(certificate, "triple")?;
     let [p, a, x] = [&certificate.n, &proof.a, &proof.x].map(integer);
     Ok(format!("{p},{a},{x}\n"))
 }
 
 /// The one triple of a text.
-pub fn read(source: impl Read) -> Result<[Integer; 3], String> {
+pub(crate) fn read(source: impl Read) -> Result<[Integer; 3], String> {
     let mut triples = Triples::new(source).map(|item| item.map_err(|error| error.to_string()));
     let first = triples
         .next()
@@ -42,7 +42,7 @@ pub fn read(source: impl Read) -> Result<[Integer; 3], String> {
 }
 
 /// Finds the r that a triple modulo the ring's modulus leaves unstated.
-pub fn complete(walker: &mut Walker, a: Integer, x: Integer) -> Result<Triple, Error> {
+pub(crate) fn complete(walker: &mut Walker, a: Integer, x: Integer) -> Result<Triple, Error> {
     let why = match order_exponent(walker, &a, &x) {
         Ok(r) => {
             return Ok(Triple {

@@ -9,7 +9,7 @@ use crate::session::store;
 
 /// Adds a line for each pair of an index and its factor, unless the file has that index. New lines
 /// go by increasing factor, so that sieving in stages and sieving at once give the same file.
-pub fn add(
+pub(crate) fn add(
     path: &Path,
     series: Series,
     factors: impl Iterator<Item = (u32, u64)>,

@@ -1,10 +1,10 @@
 //! Sieving and searching.
 
-pub mod abc;
-pub mod factors;
-pub mod search;
+pub(crate) mod abc;
+pub(crate) mod factors;
+pub(crate) mod search;
 mod series;
-pub mod sieve;
+pub(crate) mod sieve;
 
 use std::fs::File;
 use std::path::Path;

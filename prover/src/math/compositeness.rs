@@ -9,7 +9,7 @@ use crate::Reason;
 const STRONG_TEST_BITS: u32 = 8192;
 
 /// A small prime factor, or the root of a perfect power. The cost is far below a Fermat test's.
-pub fn easy_factor(n: &Integer) -> Option<Integer> {
+pub(crate) fn easy_factor(n: &Integer) -> Option<Integer> {
     let bits = n.significant_bits();
     let bound = bits.saturating_mul(4).clamp(1 << 10, 1 << 22);
     let common = Integer::from(Integer::primorial(bound)).gcd(n);
@@ -25,7 +25,7 @@ pub fn easy_factor(n: &Integer) -> Option<Integer> {
 }
 
 /// Unmasks an odd Fermat pseudoprime, such as a Carmichael number.
-pub fn strong_witness(n: &Integer) -> Option<Reason> {
+pub(crate) fn strong_witness(n: &Integer) -> Option<Reason> {
     if n.significant_bits() > STRONG_TEST_BITS || n.is_probably_prime(24) != IsPrime::No {
         return None;
     }

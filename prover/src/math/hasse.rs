@@ -3,7 +3,7 @@
 use rug::Integer;
 
 /// The least r with 2ʳ > q + 1 + ⌊√(4q)⌋, where q = ⌊√n⌋.
-pub fn least_exponent(n: &Integer) -> u32 {
+pub(crate) fn least_exponent(n: &Integer) -> u32 {
     let q = Integer::from(n.sqrt_ref());
     (Integer::from(&q << 2).sqrt() + q + 1u32).significant_bits()
 }

@@ -1,10 +1,10 @@
 //! Number theory that knows nothing of proofs, rings or files.
 
-pub mod bytes;
-pub mod class_polynomial;
-pub mod compositeness;
-pub mod hasse;
-pub mod modular;
-pub mod polynomial;
-pub mod quadratic;
-pub mod roots;
+pub(crate) mod bytes;
+pub(crate) mod class_polynomial;
+pub(crate) mod compositeness;
+pub(crate) mod hasse;
+pub(crate) mod modular;
+pub(crate) mod polynomial;
+pub(crate) mod quadratic;
+pub(crate) mod roots;

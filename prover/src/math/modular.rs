@@ -5,7 +5,7 @@ use rug::Integer;
 use crate::error::Failure;
 
 /// What a non-unit x says about n: a proper factor, unless x is zero.
-pub fn non_unit(x: &Integer, n: &Integer) -> Failure {
+pub(crate) fn non_unit(x: &Integer, n: &Integer) -> Failure {
     let factor = Integer::from(x.gcd_ref(n));
     if factor > 1 && factor < *n {
         Failure::Factor(factor)
@@ -15,7 +15,7 @@ pub fn non_unit(x: &Integer, n: &Integer) -> Failure {
 }
 
 /// x/y modulo n, in 0..n.
-pub fn divide(
+pub(crate) fn divide(
     x: impl Into<Integer>,
     y: impl Into<Integer>,
     n: &Integer,
@@ -25,7 +25,7 @@ pub fn divide(
 }
 
 /// Fails unless x is a unit modulo n.
-pub fn require_unit(x: &Integer, n: &Integer) -> Result<(), Failure> {
+pub(crate) fn require_unit(x: &Integer, n: &Integer) -> Result<(), Failure> {
     if Integer::from(x.gcd_ref(n)) == 1 {
         Ok(())
     } else {
@@ -35,7 +35,10 @@ pub fn require_unit(x: &Integer, n: &Integer) -> Result<(), Failure> {
 
 /// The least integer from 2 up that `wanted` accepts. The conditions used are Jacobi symbols,
 /// which a good share of all integers meet if N is prime, and possibly none otherwise.
-pub fn least_such_that(what: &str, wanted: impl Fn(&Integer) -> bool) -> Result<u32, Failure> {
+pub(crate) fn least_such_that(
+    what: &str,
+    wanted: impl Fn(&Integer) -> bool,
+) -> Result<u32, Failure> {
     const TRIES: u32 = 2000;
     (2..TRIES)
         .find(|&x| wanted(&x.into()))

@@ -6,15 +6,18 @@ use crate::error::Failure;
 use crate::math::modular::divide;
 
 /// Reduced coefficients from the constant term up, the last of which is not zero.
-pub type Polynomial = Vec<Integer>;
+pub(crate) type Polynomial = Vec<Integer>;
 
 /// (Z/n)\[X\]. A leading coefficient that is no unit ends a division with a factor of n.
 #[derive(Clone, Copy)]
-pub struct Polynomials<'a>(pub &'a Integer);
+pub(crate) struct Polynomials<'a>(pub &'a Integer);
 
 impl Polynomials<'_> {
     /// The polynomial with any integers as coefficients.
-    pub fn of<T: Into<Integer>>(self, coefficients: impl IntoIterator<Item = T>) -> Polynomial {
+    pub(crate) fn of<T: Into<Integer>>(
+        self,
+        coefficients: impl IntoIterator<Item = T>,
+    ) -> Polynomial {
         let reduced = coefficients.into_iter().map(|c| c.into().modulo(self.0));
         let mut f: Polynomial = reduced.collect();
         while f.last().is_some_and(Integer::is_zero) {
@@ -24,7 +27,7 @@ impl Polynomials<'_> {
     }
 
     /// f + g·h.
-    pub fn add_product(self, f: &[Integer], g: &[Integer], h: &[Integer]) -> Polynomial {
+    pub(crate) fn add_product(self, f: &[Integer], g: &[Integer], h: &[Integer]) -> Polynomial {
         let mut sum = f.to_vec();
         sum.resize(f.len().max(g.len() + h.len()), Integer::new());
         for (i, x) in g.iter().enumerate() {
@@ -35,15 +38,15 @@ impl Polynomials<'_> {
         self.of(sum)
     }
 
-    pub fn add(self, f: &[Integer], g: &[Integer]) -> Polynomial {
+    pub(crate) fn add(self, f: &[Integer], g: &[Integer]) -> Polynomial {
         self.add_product(f, g, &[1.into()])
     }
 
-    pub fn mul(self, f: &[Integer], g: &[Integer]) -> Polynomial {
+    pub(crate) fn mul(self, f: &[Integer], g: &[Integer]) -> Polynomial {
         self.add_product(&[], f, g)
     }
 
-    pub fn neg(self, f: &[Integer]) -> Polynomial {
+    pub(crate) fn neg(self, f: &[Integer]) -> Polynomial {
         self.of(f.iter().map(|c| -c))
     }
 
@@ -52,12 +55,12 @@ impl Polynomials<'_> {
         Ok([divide(1, f.last().ok_or(Failure::Suspect)?, self.0)?])
     }
 
-    pub fn monic(self, f: &[Integer]) -> Result<Polynomial, Failure> {
+    pub(crate) fn monic(self, f: &[Integer]) -> Result<Polynomial, Failure> {
         Ok(self.mul(f, &self.normaliser(f)?))
     }
 
     /// The quotient and the remainder.
-    pub fn divide(self, f: &[Integer], g: &[Integer]) -> Result<[Polynomial; 2], Failure> {
+    pub(crate) fn divide(self, f: &[Integer], g: &[Integer]) -> Result<[Polynomial; 2], Failure> {
         let [scale] = self.normaliser(g)?;
         let mut rest = f.to_vec();
         let mut quotient = vec![Integer::new(); (f.len() + 1).saturating_sub(g.len())];
@@ -70,16 +73,16 @@ impl Polynomials<'_> {
         Ok([self.of(quotient), self.of(rest)])
     }
 
-    pub fn quotient(self, f: &[Integer], g: &[Integer]) -> Result<Polynomial, Failure> {
+    pub(crate) fn quotient(self, f: &[Integer], g: &[Integer]) -> Result<Polynomial, Failure> {
         self.divide(f, g).map(|[quotient, _]| quotient)
     }
 
-    pub fn remainder(self, f: &[Integer], g: &[Integer]) -> Result<Polynomial, Failure> {
+    pub(crate) fn remainder(self, f: &[Integer], g: &[Integer]) -> Result<Polynomial, Failure> {
         self.divide(f, g).map(|[_, remainder]| remainder)
     }
 
     /// The monic gcd, and the s and t for which it is s·f + t·g.
-    pub fn bezout(self, f: &[Integer], g: &[Integer]) -> Result<[Polynomial; 3], Failure> {
+    pub(crate) fn bezout(self, f: &[Integer], g: &[Integer]) -> Result<[Polynomial; 3], Failure> {
         let mut older = [f.to_vec(), self.of([1]), Vec::new()];
         let mut newer = [g.to_vec(), Vec::new(), self.of([1])];
         while !newer[0].is_empty() {

@@ -10,7 +10,7 @@ use crate::math::modular::least_such_that;
 const SPLITTING_TRIES: u32 = 200;
 
 /// The smaller square root, or `None` unless the Jacobi symbol is 1.
-pub fn square_root(x: &Integer, n: &Integer) -> Result<Option<Integer>, Failure> {
+pub(crate) fn square_root(x: &Integer, n: &Integer) -> Result<Option<Integer>, Failure> {
     if x.jacobi(n) != 1 {
         return Ok(None);
     }
@@ -41,7 +41,7 @@ pub fn square_root(x: &Integer, n: &Integer) -> Result<Option<Integer>, Failure>
 }
 
 /// Cornacchia's t ≥ 0 with 4n = t² + Δv², if there is one.
-pub fn trace(delta: u32, n: &Integer) -> Result<Option<Integer>, Failure> {
+pub(crate) fn trace(delta: u32, n: &Integer) -> Result<Option<Integer>, Failure> {
     let Some(root) = square_root(&-Integer::from(delta), n)? else {
         return Ok(None);
     };
@@ -60,7 +60,7 @@ pub fn trace(delta: u32, n: &Integer) -> Result<Option<Integer>, Failure> {
 }
 
 /// A root of a monic polynomial that splits modulo n, by Cantor and Zassenhaus's method.
-pub fn polynomial_root(coefficients: Vec<Integer>, n: &Integer) -> Result<Integer, Failure> {
+pub(crate) fn polynomial_root(coefficients: Vec<Integer>, n: &Integer) -> Result<Integer, Failure> {
     let (ring, half) = (Polynomials(n), n.clone() >> 1u32);
     let mut f = ring.of(coefficients);
     for shift in 0..SPLITTING_TRIES {

@@ -109,7 +109,7 @@ impl<'a> Blocks<'a> {
 }
 
 /// 3^exponent in the ring, and the number of errors repaired on the way.
-pub fn checked_power(
+pub(crate) fn checked_power(
     ring: &mut dyn Ring,
     monitor: &mut dyn Monitor,
     exponent: &Integer,

@@ -1,8 +1,8 @@
 //! The tests and proofs. A method knows neither its ring nor any terminal, file or clock, and no
 //! method uses another.
 
-pub mod fermat;
-pub mod kummer;
+pub(crate) mod fermat;
+pub(crate) mod kummer;
 pub mod periods;
-pub mod pomerance;
+pub(crate) mod pomerance;
 mod stage;

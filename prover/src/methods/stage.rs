@@ -11,7 +11,7 @@ use crate::ring::{Reg, Ring};
 
 /// Applies `step(i, values)` for each i in 0..total, or for what a checkpoint has left of them.
 /// A step keeps the number of values.
-pub fn repeat(
+pub(crate) fn repeat(
     monitor: &mut dyn Monitor,
     stage: &str,
     total: u32,
@@ -32,7 +32,7 @@ pub fn repeat(
 
 /// Runs a stage of `total` steps on registers 0, 1, …, which start as `start`, and returns their
 /// final values. `steps` does a range of steps; every range starts at an even step.
-pub fn run_stage(
+pub(crate) fn run_stage(
     ring: &mut dyn Ring,
     monitor: &mut dyn Monitor,
     stage: &str,
@@ -70,7 +70,7 @@ pub fn run_stage(
 }
 
 /// An even number of steps that takes a fraction of a second.
-pub fn batch_length(ring: &dyn Ring) -> u32 {
+pub(crate) fn batch_length(ring: &dyn Ring) -> u32 {
     let work: u32 = if ring.is_exact() { 1 << 22 } else { 1 << 28 };
     (work / ring.modulus().significant_bits().max(1))
         .next_multiple_of(2)

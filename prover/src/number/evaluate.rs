@@ -5,7 +5,7 @@ use rug::Integer;
 use rug::ops::Pow;
 
 /// The value, or `None` for a tree that the parser would not return.
-pub fn evaluate(expr: &Expr) -> Option<Integer> {
+pub(crate) fn evaluate(expr: &Expr) -> Option<Integer> {
     Some(match expr {
         Expr::Literal { radix, digits } => Integer::from_str_radix(digits, *radix as i32).ok()?,
         Expr::Sum(terms) => {

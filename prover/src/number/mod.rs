@@ -1,7 +1,7 @@
 //! The number to decide: its value, its form and its names.
 
 mod evaluate;
-pub mod family;
+pub(crate) mod family;
 mod recognise;
 
 use std::fmt;
@@ -19,7 +19,7 @@ use crate::verdict::abbreviate;
 use family::Family;
 
 use evaluate::evaluate;
-pub use recognise::kummer_shape;
+pub(crate) use recognise::kummer_shape;
 
 /// A longer name would not fit a line of output, or a file name.
 const LONGEST_NAME: usize = 60;
@@ -41,7 +41,7 @@ pub struct Number {
 
 /// The shape that decides which test a number gets.
 #[derive(Clone, Debug)]
-pub enum Form {
+pub(crate) enum Form {
     /// Norm(1 + γwᵏ).
     Cm(Term),
     /// h·2ⁿ − 1, with h odd and small enough for a Pomerance proof.

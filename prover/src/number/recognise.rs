@@ -14,7 +14,7 @@ const NORM_BITS: u32 = 18;
 const LEAST_BITS: u32 = 64;
 
 /// The first form that fits: J, F, h·2ⁿ − 1, 4m²5ⁿ − 1, and then Norm(1 + γwᵏ) for a small γ.
-pub fn recognise(n: &Integer) -> Form {
+pub(crate) fn recognise(n: &Integer) -> Form {
     let named = |sequence| term_equal_to(sequence, n);
     if let Some(term) = named(Sequence::J).or_else(|| named(Sequence::F)) {
         return Form::Cm(term);
@@ -29,7 +29,7 @@ pub fn recognise(n: &Integer) -> Form {
 }
 
 /// The term equal to n that a formula with summands a·V(P,Q,k) and b·V(P,Q,k+1) spells out.
-pub fn by_formula(tree: &Expr, n: &Integer) -> Option<Term> {
+pub(crate) fn by_formula(tree: &Expr, n: &Integer) -> Option<Term> {
     let Expr::Sum(summands) = tree else {
         return None;
     };
@@ -86,7 +86,7 @@ fn riesel_shape(number: &Integer) -> Option<(Integer, u32)> {
 }
 
 /// The m and the odd n with value = 4m²5ⁿ − 1, if m is small enough for the genus-2 test.
-pub fn kummer_shape(value: &Integer) -> Option<(Integer, u32)> {
+pub(crate) fn kummer_shape(value: &Integer) -> Option<(Integer, u32)> {
     let (rest, fives) = (value.clone() + 1u32).remove_factor(&Integer::from(5));
     let plausible = fives % 2 == 1 && rest.significant_bits() <= value.significant_bits() / 2 + 1;
     (plausible && rest.is_divisible_u(4) && rest.is_perfect_square())

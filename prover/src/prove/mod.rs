@@ -78,7 +78,7 @@ fn ring(number: &Number, options: &Options) -> Box<dyn Ring> {
 }
 
 /// [`prove`] on a given ring modulo the number, under a monitor.
-pub fn prove_on(
+pub(crate) fn prove_on(
     ring: &mut dyn Ring,
     number: &Number,
     options: &Options,
@@ -221,7 +221,7 @@ impl Job<'_> {
 }
 
 /// The bytes of a certificate.
-pub fn encode(certificate: &Certificate) -> Result<Vec<u8>, Error> {
+pub(crate) fn encode(certificate: &Certificate) -> Result<Vec<u8>, Error> {
     let refuse = |error| Error::Input(format!("no certificate can hold this: {error}"));
     certificate.encode().map_err(refuse)
 }

@@ -12,7 +12,7 @@ use super::{ExactRing, Kernel, Reg, Ring};
 use crate::math::quadratic::{Order, Sequence};
 
 /// The loops of the first kernel from `wanted` down that this processor runs correctly.
-pub fn checked_routines(wanted: Kernel) -> Option<&'static Routines> {
+pub(crate) fn checked_routines(wanted: Kernel) -> Option<&'static Routines> {
     static PASSED: [OnceLock<bool>; Kernel::ALL.len()] = [const { OnceLock::new() }; _];
     let kernels = Kernel::ALL.into_iter().zip(&PASSED);
     kernels
@@ -24,7 +24,7 @@ pub fn checked_routines(wanted: Kernel) -> Option<&'static Routines> {
 }
 
 /// Runs every vector operation. The code above them is the same for all kernels.
-pub fn agrees_with_gmp(routines: &'static Routines) -> bool {
+pub(crate) fn agrees_with_gmp(routines: &'static Routines) -> bool {
     let shape = Shape::all(routines.lanes)[0];
     let (order, k) = (Order::D7, 32 * shape.digits() as u32 + 3);
     let term = Sequence { order, a: 2, b: 0 }.term(k);

@@ -4,18 +4,18 @@ use std::f64::consts::FRAC_PI_2;
 use std::ops::Mul;
 
 #[derive(Clone, Copy, Debug)]
-pub struct Complex {
+pub(crate) struct Complex {
     pub re: f64,
     pub im: f64,
 }
 
 impl Complex {
-    pub fn new(re: f64, im: f64) -> Self {
+    pub(crate) fn new(re: f64, im: f64) -> Self {
         Self { re, im }
     }
 
     /// exp(2πi·a/n), from an angle of at most π/4 so that its rounding error stays small.
-    pub fn root(a: usize, n: usize) -> Self {
+    pub(crate) fn root(a: usize, n: usize) -> Self {
         let (a, n) = ((a % n) as i64, n as i64);
         let quarters = (8 * a + n) / (2 * n);
         let (sin, cos) = ((4 * a - quarters * n) as f64 / n as f64 * FRAC_PI_2).sin_cos();
@@ -27,23 +27,23 @@ impl Complex {
         }
     }
 
-    pub fn norm(self) -> f64 {
+    pub(crate) fn norm(self) -> f64 {
         self.re * self.re + self.im * self.im
     }
 
     /// The principal value of selfᵗ.
-    pub fn power(self, t: f64) -> Self {
+    pub(crate) fn power(self, t: f64) -> Self {
         let size = self.norm().powf(t / 2.0);
         let (sin, cos) = (self.im.atan2(self.re) * t).sin_cos();
         Self::new(size * cos, size * sin)
     }
 
     /// The conjugate of 1/self.
-    pub fn reflect(self) -> Self {
+    pub(crate) fn reflect(self) -> Self {
         Self::new(self.re / self.norm(), self.im / self.norm())
     }
 
-    pub fn parts(self) -> [f64; 2] {
+    pub(crate) fn parts(self) -> [f64; 2] {
         [self.re, self.im]
     }
 }

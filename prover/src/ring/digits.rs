@@ -10,7 +10,7 @@ use super::shape::{Buffer, Shape};
 use crate::math::quadratic::{Element, Order};
 
 /// The place values of the digits, which are powers of w.
-pub struct Places {
+pub(crate) struct Places {
     order: Order,
     shift: i32,
     e: u64,
@@ -20,7 +20,7 @@ pub struct Places {
 }
 
 impl Places {
-    pub fn new(quotient: &Quotient, shape: Shape) -> Self {
+    pub(crate) fn new(quotient: &Quotient, shape: Shape) -> Self {
         let mut places = Self {
             order: quotient.order,
             shift: quotient.shift(),
@@ -33,7 +33,7 @@ impl Places {
     }
 
     /// The exponent ⌈e·run/runs⌉ + ⌈e·column/n⌉ of the place value of digit j ≤ n.
-    pub fn exponent(&self, j: usize) -> u64 {
+    pub(crate) fn exponent(&self, j: usize) -> u64 {
         let Shape { columns, .. } = self.shape;
         let share = |index: usize, of: usize| (self.e * index as u64).div_ceil(of as u64);
         share(j / columns, self.shape.runs()) + share(j % columns, self.shape.digits())
@@ -59,7 +59,7 @@ impl Places {
     }
 
     /// The digits of x. The top one takes whatever is left, so x must be about as short as π.
-    pub fn split(&self, x: Element) -> Buffer {
+    pub(crate) fn split(&self, x: Element) -> Buffer {
         let mut digits = Buffer::zeros(self.shape.doubles());
         self.split_into(x, 0..self.shape.digits(), &mut digits);
         digits
@@ -91,7 +91,7 @@ impl Places {
     }
 
     /// The element that has these digits.
-    pub fn join(&self, digits: &[f64]) -> Element {
+    pub(crate) fn join(&self, digits: &[f64]) -> Element {
         self.join_from(0..self.shape.digits(), digits)
     }
 

@@ -18,7 +18,7 @@ use super::{HALF_DOUBLING_SCALES, Reg};
 
 /// The round-off was too large to trust. No register has changed.
 #[derive(Debug)]
-pub struct Imprecise;
+pub(crate) struct Imprecise;
 
 /// The largest norm of a factor in the pointwise step. It then costs no more precision than the
 /// square of a difference does, for which every length has room.
@@ -46,7 +46,7 @@ impl Register {
     }
 }
 
-pub struct Engine {
+pub(crate) struct Engine {
     pub quotient: Arc<Quotient>,
     pub shape: Shape,
     pace: Pace,
@@ -58,7 +58,7 @@ pub struct Engine {
 }
 
 impl Engine {
-    pub fn new(
+    pub(crate) fn new(
         quotient: Arc<Quotient>,
         routines: &'static Routines,
         shape: Shape,
@@ -82,16 +82,16 @@ impl Engine {
     }
 
     #[cfg(test)]
-    pub fn force_threads(&mut self, threads: usize) {
+    pub(crate) fn force_threads(&mut self, threads: usize) {
         self.pace = Pace::fixed(threads);
     }
 
-    pub fn set(&mut self, r: Reg, value: &Integer) {
+    pub(crate) fn set(&mut self, r: Reg, value: &Integer) {
         let digits = self.places.split(self.quotient.lift(value));
         self.registers.insert(r.0, Register::new(digits));
     }
 
-    pub fn get(&self, r: Reg) -> Integer {
+    pub(crate) fn get(&self, r: Reg) -> Integer {
         let value = |r: &Register| self.quotient.project(&self.places.join(&r.digits));
         self.registers.get(&r.0).map(value).unwrap_or_default()
     }
@@ -103,7 +103,7 @@ impl Engine {
     }
 
     /// A copy of the digits of r.
-    pub fn read(&mut self, r: Reg) -> Buffer {
+    pub(crate) fn read(&mut self, r: Reg) -> Buffer {
         let mut copy = self.scratch();
         match self.registers.get(&r.0) {
             Some(register) => copy.copy_from_slice(&register.digits),
@@ -112,18 +112,18 @@ impl Engine {
         copy
     }
 
-    pub fn write(&mut self, r: Reg, digits: Buffer) {
+    pub(crate) fn write(&mut self, r: Reg, digits: Buffer) {
         let old = self.registers.insert(r.0, Register::new(digits));
         self.spare.extend(old.map(|register| register.digits));
     }
 
-    pub fn copy(&mut self, r: Reg, s: Reg) {
+    pub(crate) fn copy(&mut self, r: Reg, s: Reg) {
         let digits = self.read(s);
         self.write(r, digits);
     }
 
     /// r ← r + sign·s.
-    pub fn add(&mut self, r: Reg, s: Reg, sign: f64) {
+    pub(crate) fn add(&mut self, r: Reg, s: Reg, sign: f64) {
         let mut sum = self.read(r);
         if let Some(s) = self.registers.get(&s.0) {
             for (x, y) in sum.iter_mut().zip(s.digits.iter()) {
@@ -191,7 +191,7 @@ impl Engine {
         Ok(())
     }
 
-    pub fn mul(&mut self, r: Reg, s: Reg) -> Result<(), Imprecise> {
+    pub(crate) fn mul(&mut self, r: Reg, s: Reg) -> Result<(), Imprecise> {
         let program = Program {
             kinds: &[vec![Round::new(Product::Times, &[0, 1])]],
             kind_of: &|_| 0,
@@ -200,7 +200,7 @@ impl Engine {
         self.run(&program, 1, &[r], vec![factor])
     }
 
-    pub fn power(
+    pub(crate) fn power(
         &mut self,
         r: Reg,
         base: u32,
@@ -222,7 +222,7 @@ impl Engine {
         self.run(&program, bits.len() as u32, &[r], others)
     }
 
-    pub fn isogenies(
+    pub(crate) fn isogenies(
         &mut self,
         x: Reg,
         z: Reg,
@@ -249,7 +249,13 @@ impl Engine {
     }
 
     /// With S = (X + Z)², D = (X − Z)² and E = S − D, the double is (S·D : E·(c·E + D)).
-    pub fn doublings(&mut self, x: Reg, z: Reg, c: Reg, count: u32) -> Result<(), Imprecise> {
+    pub(crate) fn doublings(
+        &mut self,
+        x: Reg,
+        z: Reg,
+        c: Reg,
+        count: u32,
+    ) -> Result<(), Imprecise> {
         let program = Program {
             kinds: &[vec![
                 Round::new(Product::DoublingSquares, &[0, 1]),
@@ -262,7 +268,11 @@ impl Engine {
         self.run(&program, count, &[x, z], others)
     }
 
-    pub fn half_doublings(&mut self, registers: [Reg; 4], count: u32) -> Result<(), Imprecise> {
+    pub(crate) fn half_doublings(
+        &mut self,
+        registers: [Reg; 4],
+        count: u32,
+    ) -> Result<(), Imprecise> {
         let kind = |scale: i32| {
             vec![Round::new(
                 Product::HalfDoubling(scale.into()),

@@ -7,7 +7,7 @@ use rug::Integer;
 use super::{HALF_DOUBLING_SCALES, Reg, Ring};
 
 /// Z/N in exact integers.
-pub struct ExactRing {
+pub(crate) struct ExactRing {
     modulus: Modulus,
     registers: Vec<Integer>,
 }
@@ -48,7 +48,7 @@ impl Modulus {
 
 impl ExactRing {
     /// The ring Z/n, for n ≥ 1.
-    pub fn new(n: &Integer) -> Self {
+    pub(crate) fn new(n: &Integer) -> Self {
         Self {
             modulus: Modulus::new(n),
             registers: Vec::new(),

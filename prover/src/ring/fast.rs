@@ -18,7 +18,7 @@ use super::{ExactRing, Reg, Ring};
 const FIRST_PATIENCE: u64 = 4096;
 
 /// Z/N on a transform, or on a longer one or GMP for a while after it has failed.
-pub struct FastRing {
+pub(crate) struct FastRing {
     pub arithmetic: Arithmetic,
     quotient: Arc<Quotient>,
     routines: &'static Routines,
@@ -31,13 +31,13 @@ pub struct FastRing {
     patience: u64,
 }
 
-pub enum Arithmetic {
+pub(crate) enum Arithmetic {
     Transform(Box<Engine>),
     Exact(ExactRing),
 }
 
 impl FastRing {
-    pub fn new(
+    pub(crate) fn new(
         quotient: Quotient,
         routines: &'static Routines,
         first: Shape,

@@ -26,8 +26,8 @@ use crate::math::quadratic::Term;
 use fast::FastRing;
 use quotient::Quotient;
 
-pub use choice::Kernel;
-pub use exact::ExactRing;
+pub(crate) use choice::Kernel;
+pub(crate) use exact::ExactRing;
 
 /// How a ring may use the machine. No option changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -18,7 +18,7 @@ struct Team {
 }
 
 /// What is known of teams of each size, smallest first.
-pub struct Pace {
+pub(crate) struct Pace {
     teams: Vec<Team>,
     /// Seconds of measured work so far.
     clock: f64,
@@ -26,7 +26,7 @@ pub struct Pace {
 
 impl Pace {
     /// Teams of 1, 2, 4, … and `most` threads. `guess` is about the cost for one thread.
-    pub fn new(most: usize, guess: f64) -> Self {
+    pub(crate) fn new(most: usize, guess: f64) -> Self {
         let sizes =
             std::iter::successors(Some(1), |&size| (size < most).then(|| most.min(2 * size)));
         let team = |threads| Team {
@@ -42,7 +42,7 @@ impl Pace {
 
     /// Only ever a team of this size.
     #[cfg(test)]
-    pub fn fixed(threads: usize) -> Self {
+    pub(crate) fn fixed(threads: usize) -> Self {
         let mut pace = Self::new(1, 1.0);
         pace.teams[0].threads = threads;
         pace
@@ -54,7 +54,7 @@ impl Pace {
     }
 
     /// The threads to use next, and for how many of the `steps` left, each of `work` units.
-    pub fn plan(&self, steps: u32, work: f64) -> (usize, u32) {
+    pub(crate) fn plan(&self, steps: u32, work: f64) -> (usize, u32) {
         if self.teams.len() == 1 || self.teams[0].cost * work * f64::from(steps) < LEAST_SHARED {
             return (self.teams[0].threads, steps);
         }
@@ -78,7 +78,7 @@ impl Pace {
     }
 
     /// Notes that `work` units took this many seconds.
-    pub fn record(&mut self, threads: usize, work: f64, seconds: f64) {
+    pub(crate) fn record(&mut self, threads: usize, work: f64, seconds: f64) {
         if seconds < LEAST_SHARED / 4.0 && threads == 1 && self.teams[0].due > 0.0 {
             return;
         }

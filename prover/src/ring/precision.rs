@@ -33,18 +33,18 @@ fn bits_per_digit(quotient: &Quotient, n: usize) -> f64 {
 
 /// The largest multiplier that the carries may apply: a quarter of the least base, so that a
 /// multiplied carry is smaller than the digit that it came from.
-pub fn largest_multiplier(quotient: &Quotient, shape: Shape) -> f64 {
+pub(crate) fn largest_multiplier(quotient: &Quotient, shape: Shape) -> f64 {
     (bits_per_digit(quotient, shape.digits()) / 2.0 - 4.0).exp2()
 }
 
 /// Whether a shape should be precise enough.
-pub fn fits(quotient: &Quotient, shape: Shape) -> bool {
+pub(crate) fn fits(quotient: &Quotient, shape: Shape) -> bool {
     bits_per_digit(quotient, shape.digits()) >= LEAST_BITS_PER_DIGIT
         && log_round_off(quotient, shape.digits()) <= LARGEST_LOG_ROUND_OFF
 }
 
 /// The shortest shape of more than `digits` digits that fits.
-pub fn shape_above(digits: usize, quotient: &Quotient, lanes: usize) -> Option<Shape> {
+pub(crate) fn shape_above(digits: usize, quotient: &Quotient, lanes: usize) -> Option<Shape> {
     let mut shapes = Shape::all(lanes).into_iter();
     shapes.find(|&shape| shape.digits() > digits && fits(quotient, shape))
 }

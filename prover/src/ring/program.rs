@@ -1,16 +1,16 @@
 //! Computations as rounds: forward transforms, a pointwise product, inverse transforms, carries.
 
 /// The most buffers that one product names.
-pub const MOST_OPERANDS: usize = 5;
+pub(crate) const MOST_OPERANDS: usize = 5;
 /// The most that it transforms.
-pub const MOST_ACTIVE: usize = 4;
+pub(crate) const MOST_ACTIVE: usize = 4;
 
 /// What a round does to its operands a, b, c, d, e.
 ///
 /// The first one, two or four are *active*: they are transformed, changed and transformed back.
 /// The others are spectra, which stay transformed.
 #[derive(Clone, Copy, Debug)]
-pub enum Product {
+pub(crate) enum Product {
     /// Turns a into a spectrum.
     Spectrum,
     /// a ← a².
@@ -41,7 +41,7 @@ impl Product {
 
 /// A product on numbered buffers.
 #[derive(Clone, Copy, Debug)]
-pub struct Round {
+pub(crate) struct Round {
     pub product: Product,
     /// The buffers; those that the product does not use repeat the first.
     pub operands: [usize; MOST_OPERANDS],
@@ -50,7 +50,7 @@ pub struct Round {
 }
 
 impl Round {
-    pub fn new(product: Product, buffers: &[usize]) -> Self {
+    pub(crate) fn new(product: Product, buffers: &[usize]) -> Self {
         let mut operands = [buffers[0]; MOST_OPERANDS];
         operands[..buffers.len()].copy_from_slice(buffers);
         Self {
@@ -61,12 +61,12 @@ impl Round {
     }
 
     /// The buffers that are transformed.
-    pub fn inputs(&self) -> &[usize] {
+    pub(crate) fn inputs(&self) -> &[usize] {
         &self.operands[..self.product.active()]
     }
 
     /// The buffers that are transformed back.
-    pub fn outputs(&self) -> &[usize] {
+    pub(crate) fn outputs(&self) -> &[usize] {
         match self.product {
             Product::Spectrum => &[],
             _ => self.inputs(),
@@ -78,7 +78,7 @@ impl Round {
 ///
 /// The first round of every kind takes the same inputs: the state, which is held as digits before
 /// and after any run of steps.
-pub struct Program<'a> {
+pub(crate) struct Program<'a> {
     /// The rounds of each kind of step.
     pub kinds: &'a [Vec<Round>],
     /// The kind of each step.
@@ -87,7 +87,7 @@ pub struct Program<'a> {
 
 impl Program<'_> {
     /// The forward transforms in an average step.
-    pub fn work(&self) -> f64 {
+    pub(crate) fn work(&self) -> f64 {
         let transforms = self
             .kinds
             .iter()
@@ -96,7 +96,7 @@ impl Program<'_> {
         transforms.sum::<usize>() as f64 / self.kinds.len() as f64
     }
 
-    pub fn rounds(&self, step: u32) -> &[Round] {
+    pub(crate) fn rounds(&self, step: u32) -> &[Round] {
         &self.kinds[(self.kind_of)(step)]
     }
 }

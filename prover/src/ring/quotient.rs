@@ -9,7 +9,7 @@ use crate::math::quadratic::{Element, Order, Term};
 ///
 /// Digits stand for a residue divided by the unit κ = g·w, which keeps their products integral.
 #[derive(Clone)]
-pub struct Quotient {
+pub(crate) struct Quotient {
     pub order: Order,
     pub g: Element,
     pub e: u64,
@@ -25,7 +25,7 @@ const LARGEST_NORM_OF_G: u32 = 1 << 20;
 
 impl Quotient {
     /// `None` if γ is too large, or if the ring is not Z/N.
-    pub fn new(term: &Term) -> Option<Self> {
+    pub(crate) fn new(term: &Term) -> Option<Self> {
         let (order, gamma) = (term.sequence.order, term.sequence.gamma());
         let (mut g, mut e) = (Element::new(-gamma.u, -gamma.v), term.k);
         if g == Element::default() {
@@ -51,7 +51,7 @@ impl Quotient {
     }
 
     /// An element of size at most about |π| whose image in Z/N is `value`.
-    pub fn shortest(&self, value: &Integer) -> Element {
+    pub(crate) fn shortest(&self, value: &Integer) -> Element {
         let conjugate = self.order.conjugate(&self.pi);
         let nearest = |x: Integer| (x * value).div_rem_round(self.n.clone()).0;
         let quotient = Element::new(nearest(conjugate.u), nearest(conjugate.v));
@@ -60,34 +60,34 @@ impl Quotient {
     }
 
     /// The element whose digits stand for `value`.
-    pub fn lift(&self, value: &Integer) -> Element {
+    pub(crate) fn lift(&self, value: &Integer) -> Element {
         self.shortest(&Integer::from(value * &self.over_kappa).modulo(&self.n))
     }
 
     /// The value in 0..N for which the digits of x stand.
-    pub fn project(&self, x: &Element) -> Integer {
+    pub(crate) fn project(&self, x: &Element) -> Integer {
         let kappa = self.order.mul(&self.g, &Element::new(0, 1));
         let x = self.order.mul(x, &kappa);
         (x.v * &self.image_of_w + x.u).modulo(&self.n)
     }
 
     /// x as a complex number.
-    pub fn embed(&self, x: &Element) -> Complex {
+    pub(crate) fn embed(&self, x: &Element) -> Complex {
         let (w, v) = (self.w(), x.v.to_f64());
         Complex::new(x.u.to_f64() + v * w.re, v * w.im)
     }
 
-    pub fn w(&self) -> Complex {
+    pub(crate) fn w(&self) -> Complex {
         let height = f64::from(-self.order.discriminant()).sqrt();
         Complex::new(f64::from(self.order.trace) / 2.0, height / 2.0)
     }
 
-    pub fn theta(&self) -> Complex {
+    pub(crate) fn theta(&self) -> Complex {
         self.embed(&Element::new(-self.shift(), 1))
     }
 
     /// Digits have coordinates in the reduced basis (1, θ), where θ = w − shift.
-    pub fn shift(&self) -> i32 {
+    pub(crate) fn shift(&self) -> i32 {
         self.order.trace / 2
     }
 }

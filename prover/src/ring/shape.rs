@@ -6,7 +6,7 @@ use std::ops::{Deref, DerefMut};
 ///
 /// Digit j = (lane·rows + row)·columns + column. The digits of one lane of one row form a *run*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
+pub(crate) struct Shape {
     pub lanes: usize,
     /// A power of 4.
     pub rows: usize,
@@ -20,14 +20,14 @@ pub struct Shape {
 const ODD_PARTS: [usize; 6] = [1, 3, 5, 7, 9, 15];
 
 /// The widest tile.
-pub const MOST_WIDTH: usize = 8;
+pub(crate) const MOST_WIDTH: usize = 8;
 
 /// Enough for 2²⁶ bits in any order, with room to step up.
-pub const MOST_DIGITS: usize = 3 << 20;
+pub(crate) const MOST_DIGITS: usize = 3 << 20;
 
 impl Shape {
     /// Every shape for this many lanes, shortest first.
-    pub fn all(lanes: usize) -> Vec<Self> {
+    pub(crate) fn all(lanes: usize) -> Vec<Self> {
         let mut shapes = Vec::new();
         for odd in ODD_PARTS {
             let mut points = 16 * odd;
@@ -59,43 +59,43 @@ impl Shape {
         }
     }
 
-    pub fn digits(self) -> usize {
+    pub(crate) fn digits(self) -> usize {
         self.runs() * self.columns
     }
 
-    pub fn runs(self) -> usize {
+    pub(crate) fn runs(self) -> usize {
         self.lanes * self.rows
     }
 
     /// The doubles in a point: a vector of real parts, then one of imaginary parts.
-    pub fn point(self) -> usize {
+    pub(crate) fn point(self) -> usize {
         2 * self.lanes
     }
 
     /// The points from one row to the next: an odd number of tiles, so that the rows of a tile
     /// fall in different cache sets.
-    pub fn stride(self) -> usize {
+    pub(crate) fn stride(self) -> usize {
         ((self.columns / self.width) | 1) * self.width
     }
 
     /// The doubles in a buffer.
-    pub fn doubles(self) -> usize {
+    pub(crate) fn doubles(self) -> usize {
         self.rows * self.stride() * self.point()
     }
 
     /// Where the first coordinate of digit j lies. The second is `lanes` further on.
-    pub fn position(self, j: usize) -> usize {
+    pub(crate) fn position(self, j: usize) -> usize {
         let (run, column) = (j / self.columns, j % self.columns);
         (run % self.rows * self.stride() + column) * self.point() + run / self.rows
     }
 
     /// The row at a place in *carry order*, where the four rows of a first butterfly are adjacent.
-    pub fn carried_row(self, place: usize) -> usize {
+    pub(crate) fn carried_row(self, place: usize) -> usize {
         place / 4 + place % 4 * (self.rows / 4)
     }
 
     /// The radices of the stages along a row, outermost first. The last is 4.
-    pub fn row_radices(self) -> Vec<usize> {
+    pub(crate) fn row_radices(self) -> Vec<usize> {
         let (mut radices, mut rest) = (Vec::new(), self.columns / 4);
         for odd in [7, 5, 3, 3] {
             if rest.is_multiple_of(odd) {
@@ -113,14 +113,14 @@ impl Shape {
 }
 
 /// Doubles that start on a cache line.
-pub struct Buffer {
+pub(crate) struct Buffer {
     storage: Vec<f64>,
     start: usize,
     len: usize,
 }
 
 impl Buffer {
-    pub fn zeros(len: usize) -> Self {
+    pub(crate) fn zeros(len: usize) -> Self {
         let storage = vec![0.0; len + 7];
         let start = storage.as_ptr().addr().wrapping_neg() % 64 / size_of::<f64>();
         Self {

@@ -7,7 +7,7 @@ use super::shape::{Buffer, Shape};
 use crate::math::quadratic::Element;
 
 /// One stage along the rows.
-pub struct RowStage {
+pub(crate) struct RowStage {
     pub radix: usize,
     /// The points in each of the `radix` parts of a block.
     pub span: usize,
@@ -16,7 +16,7 @@ pub struct RowStage {
 }
 
 /// All that is fixed for one modulus and length. Pairs are for the forward and inverse transforms.
-pub struct Tables {
+pub(crate) struct Tables {
     /// For each stage down the columns, 3 points for each block.
     pub column_stages: Vec<Buffer>,
     pub row_stages: Vec<RowStage>,
@@ -33,7 +33,7 @@ pub struct Tables {
 }
 
 impl Tables {
-    pub fn new(quotient: &Quotient, places: &Places, shape: Shape) -> Self {
+    pub(crate) fn new(quotient: &Quotient, places: &Places, shape: Shape) -> Self {
         let weights = Weights { quotient, shape };
         let (column_stages, row_stages) = twiddles(shape);
         let least = quotient.e / shape.digits() as u64;

@@ -21,7 +21,7 @@ struct Barrier {
 }
 
 /// One thread's place in a team.
-pub struct Member<'a> {
+pub(crate) struct Member<'a> {
     pub index: usize,
     size: usize,
     barrier: &'a Barrier,
@@ -29,17 +29,17 @@ pub struct Member<'a> {
 
 impl Member<'_> {
     /// This member's part of 0..total.
-    pub fn share(&self, total: usize) -> Range<usize> {
+    pub(crate) fn share(&self, total: usize) -> Range<usize> {
         total * self.index / self.size..total * (self.index + 1) / self.size
     }
 
     /// The member whose share comes before this one's, cyclically.
-    pub fn previous(&self) -> usize {
+    pub(crate) fn previous(&self) -> usize {
         self.index.checked_sub(1).unwrap_or(self.size - 1)
     }
 
     /// Returns once every member has called it.
-    pub fn wait(&self) {
+    pub(crate) fn wait(&self) {
         if self.size == 1 {
             return;
         }
@@ -73,7 +73,7 @@ impl Member<'_> {
 }
 
 /// Runs `work` on the calling thread and others: `threads` in all, or as many as will start.
-pub fn run<T: Send>(threads: usize, work: impl Fn(&Member) -> T + Sync) -> Vec<T> {
+pub(crate) fn run<T: Send>(threads: usize, work: impl Fn(&Member) -> T + Sync) -> Vec<T> {
     let (barrier, size) = (Barrier::default(), OnceLock::new());
     let member = |index: usize| {
         work(&Member {

@@ -18,14 +18,14 @@ const MAGIC: &str = "pomprove-checkpoint";
 const VERSION: &str = "1";
 
 /// The path with `suffix` added to its last component.
-pub fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
+pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     let mut name = path.as_os_str().to_owned();
     name.push(suffix);
     name.into()
 }
 
 /// The checkpoint of one computation: the file at `path`, and the one before it at `path.prev`.
-pub struct Checkpoint {
+pub(crate) struct Checkpoint {
     path: PathBuf,
     input: String,
     /// Whether `path` is known to hold a good state, and so may displace the previous one.
@@ -40,7 +40,7 @@ enum Content<T> {
 
 impl Checkpoint {
     /// The checkpoint at `path` for the computation that `identity` describes in full.
-    pub fn new(path: PathBuf, identity: &str) -> Self {
+    pub(crate) fn new(path: PathBuf, identity: &str) -> Self {
         Self {
             path,
             input: sha256(identity),
@@ -49,7 +49,7 @@ impl Checkpoint {
     }
 
     /// Where the newest state is kept.
-    pub fn path(&self) -> &Path {
+    pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
@@ -61,7 +61,7 @@ impl Checkpoint {
     ///
     /// # Errors
     /// If a file belongs to something else or to a later version, and so must not be replaced.
-    pub fn load<T: DeserializeOwned>(
+    pub(crate) fn load<T: DeserializeOwned>(
         &mut self,
         mut warn: impl FnMut(&str),
     ) -> Result<Option<T>, Error> {
@@ -115,7 +115,7 @@ impl Checkpoint {
     }
 
     /// Saves a state. On failure the earlier states are untouched.
-    pub fn save(&mut self, state: &impl Serialize) -> Result<(), Error> {
+    pub(crate) fn save(&mut self, state: &impl Serialize) -> Result<(), Error> {
         let json = serde_json::to_string(state).map_err(std::io::Error::from);
         let json = json.map_err(Error::io("write", &self.path))?;
         let body = format!("{MAGIC} {VERSION} {}\n{json}\n", self.input);
@@ -130,7 +130,7 @@ impl Checkpoint {
     }
 
     /// Deletes both files. Call it only once the result is stored.
-    pub fn remove(&self) {
+    pub(crate) fn remove(&self) {
         for path in [&self.previous(), &self.path] {
             let _ = fs::remove_file(path);
         }

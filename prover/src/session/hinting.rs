@@ -17,7 +17,7 @@ use crate::session::store;
 use crate::{Error, Number};
 
 /// A hint to make.
-pub struct Request<'a> {
+pub(crate) struct Request<'a> {
     /// The certificate's number.
     pub number: &'a Number,
     /// The certificate.
@@ -37,7 +37,7 @@ pub struct Request<'a> {
 }
 
 /// A hint that is on disk, and has passed the prover's check.
-pub struct Stored {
+pub(crate) struct Stored {
     /// Where it is.
     pub path: PathBuf,
     /// Its depth.
@@ -51,7 +51,7 @@ pub struct Stored {
 }
 
 /// Whether an undamaged hint that names this certificate's proof is at `path`.
-pub fn is_there(certificate: &Certificate, path: &Path) -> bool {
+pub(crate) fn is_there(certificate: &Certificate, path: &Path) -> bool {
     let old = existing(path).ok().flatten();
     old.is_some_and(|old| plan_of(certificate, &old).is_some())
 }
@@ -62,7 +62,7 @@ fn plan_of(certificate: &Certificate, old: &Hint) -> Option<Plan> {
 }
 
 /// The hint at `path`, if there is a file. One that is no hint is in the way.
-pub fn existing(path: &Path) -> Result<Option<Hint>, Error> {
+pub(crate) fn existing(path: &Path) -> Result<Option<Hint>, Error> {
     store::require_regular(path)?;
     match File::open(path) {
         Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
@@ -73,7 +73,7 @@ pub fn existing(path: &Path) -> Result<Option<Hint>, Error> {
 }
 
 /// Makes, checks and stores the hint. One that is there is checked and kept, and never replaced.
-pub fn run(request: Request) -> Result<Stored, Error> {
+pub(crate) fn run(request: Request) -> Result<Stored, Error> {
     let Request {
         number,
         certificate,

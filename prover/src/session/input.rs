@@ -6,7 +6,7 @@ use std::path::Path;
 use crate::{Error, Number};
 
 /// A command-line argument: a spelling, or `@FILE` for one in a file.
-pub fn number(argument: &str) -> Result<Number, Error> {
+pub(crate) fn number(argument: &str) -> Result<Number, Error> {
     let Some(path) = argument.strip_prefix('@').map(Path::new) else {
         return argument.parse();
     };

@@ -1,12 +1,12 @@
 //! The monitor of a real run: progress on the terminal, checkpoints on disk, and signals.
 
-pub mod checkpoint;
-pub mod hinting;
-pub mod input;
-pub mod progress;
+pub(crate) mod checkpoint;
+pub(crate) mod hinting;
+pub(crate) mod input;
+pub(crate) mod progress;
 mod shelf;
-pub mod signal;
-pub mod store;
+pub(crate) mod signal;
+pub(crate) mod store;
 
 use std::time::{Duration, Instant};
 
@@ -31,7 +31,7 @@ struct Stage {
 }
 
 /// The monitor of the work on one number.
-pub struct Session {
+pub(crate) struct Session {
     name: String,
     checkpoint: Checkpoint,
     interval: Duration,
@@ -51,7 +51,11 @@ pub struct Session {
 impl Session {
     /// Resumes from the checkpoint if it exists, and will save to it at every `interval`.
     /// `name` starts each message.
-    pub fn open(name: &str, mut checkpoint: Checkpoint, interval: Duration) -> Result<Self, Error> {
+    pub(crate) fn open(
+        name: &str,
+        mut checkpoint: Checkpoint,
+        interval: Duration,
+    ) -> Result<Self, Error> {
         let stages: Option<Vec<Stage>> = checkpoint.load(progress::say)?;
         if stages.is_some() {
             progress::say(&format!(
@@ -77,7 +81,7 @@ impl Session {
 
     /// The same session without a progress display, for one job among several.
     #[must_use]
-    pub fn without_progress(mut self) -> Self {
+    pub(crate) fn without_progress(mut self) -> Self {
         self.show_progress = false;
         self
     }
@@ -92,7 +96,7 @@ impl Session {
     }
 
     /// A full disk costs the checkpoint, and must not cost the run.
-    pub fn save(&mut self) -> bool {
+    pub(crate) fn save(&mut self) -> bool {
         let saved = self.checkpoint.save(&self.stages);
         self.last_save = Instant::now();
         saved
@@ -101,13 +105,13 @@ impl Session {
     }
 
     /// Takes the progress display off the screen, to make room for the result.
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         self.progress.clear();
     }
 
     /// Ends the session with the outcome of storing its result. The checkpoint goes only if that
     /// worked; otherwise it keeps the finished work, if there was much of it.
-    pub fn conclude<T>(mut self, stored: Result<T, Error>) -> Result<T, Error> {
+    pub(crate) fn conclude<T>(mut self, stored: Result<T, Error>) -> Result<T, Error> {
         if stored.is_ok() {
             self.checkpoint.remove();
         } else if self.opened.elapsed() >= WORTH_SAVING {

@@ -12,12 +12,12 @@ const FIRST_LINE_AFTER: Duration = Duration::from_secs(5);
 const LONGEST_GAP: Duration = Duration::from_secs(600);
 
 /// Writes a diagnostic line. A closed standard error is no reason to stop.
-pub fn say(message: &str) {
+pub(crate) fn say(message: &str) {
     let _ = writeln!(io::stderr(), "pomprove: {message}");
 }
 
 /// A duration as people say it: `42s`, `3m05s`, `7h02m`, `12d04h`.
-pub fn human_duration(seconds: f64) -> String {
+pub(crate) fn human_duration(seconds: f64) -> String {
     let s = seconds.round() as u64;
     match s {
         ..60 => format!("{s}s"),
@@ -28,7 +28,7 @@ pub fn human_duration(seconds: f64) -> String {
 }
 
 /// The display of one job, which may have several stages.
-pub struct Progress {
+pub(crate) struct Progress {
     created: Instant,
     next_line: Duration,
     on_terminal: bool,
@@ -42,7 +42,7 @@ pub struct Progress {
 
 impl Progress {
     /// A display whose rates are in `unit`s, such as `steps`, a second.
-    pub fn new(unit: &'static str) -> Self {
+    pub(crate) fn new(unit: &'static str) -> Self {
         let dumb = std::env::var_os("TERM").is_none_or(|term| term == "dumb");
         Self {
             created: Instant::now(),
@@ -57,12 +57,12 @@ impl Progress {
     }
 
     /// Starts a stage with `done` of `total` units behind it.
-    pub fn start(&mut self, label: String, done: u64, total: u64) {
+    pub(crate) fn start(&mut self, label: String, done: u64, total: u64) {
         (self.label, self.total, self.origin) = (label, total, (Instant::now(), done));
     }
 
     /// Shows that `done` units are done, if it is time to.
-    pub fn update(&mut self, done: u64) {
+    pub(crate) fn update(&mut self, done: u64) {
         let elapsed = self.created.elapsed();
         if self.on_terminal && elapsed >= BAR_AFTER {
             let status = self.status(done);
@@ -93,7 +93,7 @@ impl Progress {
     }
 
     /// Runs `print` with the bar out of the way.
-    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
+    pub(crate) fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
         match &self.bar {
             Some(bar) => bar.suspend(print),
             None => print(),
@@ -101,12 +101,12 @@ impl Progress {
     }
 
     /// Writes a diagnostic line above the bar.
-    pub fn note(&self, message: &str) {
+    pub(crate) fn note(&self, message: &str) {
         self.suspend(|| say(message));
     }
 
     /// Takes the bar off the screen.
-    pub fn clear(&mut self) {
+    pub(crate) fn clear(&mut self) {
         if let Some(bar) = self.bar.take() {
             bar.finish_and_clear();
         }

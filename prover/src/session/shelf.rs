@@ -21,7 +21,7 @@ use crate::session::store;
 const MAGIC: &str = "pomprove-points 1";
 
 /// A shelf on disk. If the disk fills, the rest of the points stay in memory.
-pub struct FileShelf {
+pub(crate) struct FileShelf {
     path: PathBuf,
     file: File,
     header: String,
@@ -33,7 +33,7 @@ pub struct FileShelf {
 
 impl FileShelf {
     /// Takes up the file at `path` as far as it is undamaged, or else starts it.
-    pub fn open(path: PathBuf, identity: &str, n: &Integer) -> Result<Self, Error> {
+    pub(crate) fn open(path: PathBuf, identity: &str, n: &Integer) -> Result<Self, Error> {
         store::require_regular(&path)?;
         let opened = File::options()
             .read(true)
@@ -73,7 +73,7 @@ impl FileShelf {
     }
 
     /// Deletes the file. Call it only once its points are of no more use.
-    pub fn remove(self) {
+    pub(crate) fn remove(self) {
         drop(self.file);
         let _ = fs::remove_file(self.path);
     }

@@ -10,7 +10,7 @@ static RECEIVED: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
 
 /// From now on a signal only sets [`received`]. A second SIGINT ends the process at once; a second
 /// SIGTERM does not, as job schedulers often send several.
-pub fn catch() {
+pub(crate) fn catch() {
     static INSTALL: Once = Once::new();
     INSTALL.call_once(|| {
         // Should a handler fail to install, the signal keeps its default effect.
@@ -24,12 +24,12 @@ pub fn catch() {
 }
 
 /// Makes a write past the file size limit an error to report, where it would kill the process.
-pub fn survive_size_limit() {
+pub(crate) fn survive_size_limit() {
     #[cfg(unix)]
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
 /// The number of the signal that asked for a stop, if one has.
-pub fn received() -> Option<u8> {
+pub(crate) fn received() -> Option<u8> {
     Some(RECEIVED.load(Ordering::Relaxed) as u8).filter(|&signal| signal != 0)
 }

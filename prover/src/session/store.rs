@@ -16,7 +16,7 @@ fn directory_of(path: &Path) -> &Path {
 }
 
 /// A temporary file beside `path` that holds `bytes`, on disk.
-pub fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile, Error> {
+pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile, Error> {
     let write = || {
         let mut builder = tempfile::Builder::new();
         builder.prefix(".pomprove-").suffix(".tmp");
@@ -33,14 +33,14 @@ pub fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile, Error> {
 }
 
 /// Makes a rename in the directory of `path` survive a power cut, where the system can.
-pub fn sync_directory(path: &Path) {
+pub(crate) fn sync_directory(path: &Path) {
     if let Ok(directory) = File::open(directory_of(path)) {
         let _ = directory.sync_all();
     }
 }
 
 /// Moves a staged file to `path`, over whatever is there.
-pub fn commit(file: NamedTempFile, path: &Path) -> Result<(), Error> {
+pub(crate) fn commit(file: NamedTempFile, path: &Path) -> Result<(), Error> {
     file.persist(path)
         .map_err(|failure| Error::io("write", path)(failure.error))?;
     sync_directory(path);
@@ -48,13 +48,13 @@ pub fn commit(file: NamedTempFile, path: &Path) -> Result<(), Error> {
 }
 
 /// Writes `path`, over whatever regular file is there.
-pub fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     require_regular(path)?;
     commit(stage(path, bytes)?, path)
 }
 
 /// Writes `path`, unless it exists: then it must already hold these bytes.
-pub fn create(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+pub(crate) fn create(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     require_regular(path)?;
     match stage(path, bytes)?.persist_noclobber(path) {
         Ok(_) => sync_directory(path),
@@ -69,7 +69,7 @@ pub fn create(path: &Path, bytes: &[u8]) -> Result<(), Error> {
 }
 
 /// Fails if `path` is a directory or a device, which a rename must not replace.
-pub fn require_regular(path: &Path) -> Result<(), Error> {
+pub(crate) fn require_regular(path: &Path) -> Result<(), Error> {
     match fs::metadata(path) {
         Ok(metadata) if !metadata.is_file() => Err(Error::Input(format!(
             "cannot write {}: it is not a regular file",
@@ -80,7 +80,7 @@ pub fn require_regular(path: &Path) -> Result<(), Error> {
 }
 
 /// Fails if a checkpoint would take the place of the result.
-pub fn require_apart(checkpoint: &Path, result: &Path) -> Result<(), Error> {
+pub(crate) fn require_apart(checkpoint: &Path, result: &Path) -> Result<(), Error> {
     if std::path::absolute(checkpoint).ok() == std::path::absolute(result).ok() {
         return Err(Error::Input(
             "the checkpoint and the result need two names".into(),
@@ -94,7 +94,7 @@ fn holds(path: &Path, bytes: &[u8]) -> io::Result<bool> {
 }
 
 /// The refusal to replace a different file.
-pub fn already_exists(path: &Path) -> Error {
+pub(crate) fn already_exists(path: &Path) -> Error {
     Error::Input(format!(
         "{} already exists with other content; move it away or choose another name",
         path.display()

@@ -15,13 +15,13 @@ use crate::session::progress::say;
 use crate::{Error, Number};
 
 #[derive(clap::Subcommand)]
-pub enum Command {
+pub(crate) enum Command {
     Sieve(sieve::Args),
     Search(search::Args),
     Status(status::Args),
 }
 
-pub fn run(command: Command) -> Result<Status, Error> {
+pub(crate) fn run(command: Command) -> Result<Status, Error> {
     match command {
         Command::Sieve(args) => sieve::run(args),
         Command::Search(args) => search::run(args),

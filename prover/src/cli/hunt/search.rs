@@ -24,7 +24,7 @@ It sieves, tests one candidate on each core, and proves each probable prime. DIR
 results.jsonl, with a line for each index, and a certificate for each prime.
 After an interruption of any kind, the same command resumes.
 The exit status is 0 when the range is done, or 3 if a probable prime stays unproved.")]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     target: Target,
     /// Where to keep results, certificates and checkpoints; shards may share it
@@ -50,7 +50,7 @@ pub struct Args {
     run: RunArgs,
 }
 
-pub fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let series = args.target.family;
     let (range, input) = args.target.read()?;
     let factors = args

@@ -27,7 +27,7 @@ Examples:
 
 After an interruption, the same command resumes from its checkpoint. With a higher
 bound, it deepens the file that it wrote.")]
-pub struct Args {
+pub(crate) struct Args {
     #[command(flatten)]
     target: Target,
     /// Try every prime up to L
@@ -46,7 +46,7 @@ pub struct Args {
     run: RunArgs,
 }
 
-pub fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let series = args.target.family;
     let (range, input) = args.target.read()?;
     let checkpoint = with_suffix(&args.output, ".checkpoint");

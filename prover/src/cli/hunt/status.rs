@@ -21,7 +21,7 @@ Examples:
 
 It may run beside a search, and changes nothing. The exit status is 2 if results
 disagree or a certificate is lost, and otherwise 0, finished or not.")]
-pub struct Args {
+pub(crate) struct Args {
     /// Directories of searches in one family
     #[arg(value_name = "DIR", required = true)]
     dirs: Vec<PathBuf>,
@@ -37,7 +37,7 @@ struct Object<'a> {
     survey: &'a Survey,
 }
 
-pub fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let (series, survey) = &survey(&args.dirs)?;
     let fault = if !survey.disagreements.is_empty() {
         Some("some results disagree: run `pomprove test` on those terms to settle it")

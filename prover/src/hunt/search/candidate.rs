@@ -15,7 +15,7 @@ use crate::{Error, Options, Reason, Verdict};
 const LONGEST_FACTOR_BITS: u32 = 4096;
 
 /// Tests a term, proves it if it passes, and stores its certificate.
-pub fn decide(
+pub(crate) fn decide(
     directory: &Directory,
     k: u32,
     (ring, options): (&RingOptions, &Options),

@@ -15,7 +15,7 @@ use crate::ring::{Reg, RingOptions};
 const SLICE_SECONDS: f64 = 0.002;
 
 /// A function that gives the cost of each test, as a fraction of the cost at index `top`.
-pub fn relative_to(series: Series, top: u32) -> impl Fn(u32) -> f64 + Copy {
+pub(crate) fn relative_to(series: Series, top: u32) -> impl Fn(u32) -> f64 + Copy {
     // One squaring for each bit. Those of the transform are nearer to linear time than GMP's.
     let exponent = match series {
         Series::Cm(_) => 2.1,
@@ -36,7 +36,7 @@ fn least_seconds(mut work: impl FnMut()) -> f64 {
 }
 
 /// The seconds of one Fermat test on one core, from a few of its squarings.
-pub fn measure_test(series: Series, k: u32, options: &RingOptions) -> Result<f64, Error> {
+pub(crate) fn measure_test(series: Series, k: u32, options: &RingOptions) -> Result<f64, Error> {
     let number = series.number(k)?;
     let bits = number.value().significant_bits();
     let mut ring = number.ring(&RingOptions {
@@ -55,7 +55,7 @@ pub fn measure_test(series: Series, k: u32, options: &RingOptions) -> Result<f64
 }
 
 /// The seconds that the sieve spends on one prime, on one core.
-pub fn measure_prime(series: Series, range: RangeInclusive<u32>) -> f64 {
+pub(crate) fn measure_prime(series: Series, range: RangeInclusive<u32>) -> f64 {
     let sample = 1 << 28..=(1 << 28) + (1 << 15);
     let (primes, mut divisors) = (Primes::up_to(*sample.end()), Divisors::new(series, range));
     let mut count = 0;
@@ -71,13 +71,13 @@ pub fn measure_prime(series: Series, range: RangeInclusive<u32>) -> f64 {
 
 /// The prime p removes about one candidate in p, and so saves `tests`/p seconds. Sieving pays
 /// until that falls to the cost of a prime.
-pub fn best_depth(tests: f64, per_prime: f64) -> u64 {
+pub(crate) fn best_depth(tests: f64, per_prime: f64) -> u64 {
     // A coarse clock may have shown no time at all.
     ((tests / per_prime.max(1e-7)) as u64).min(MAX_BOUND)
 }
 
 /// The chance that a term with no factor up to `depth` is prime, by Mertens's theorem.
-pub fn chance_of_prime(bits: f64, depth: u64) -> f64 {
+pub(crate) fn chance_of_prime(bits: f64, depth: u64) -> f64 {
     const EXP_GAMMA: f64 = 1.781_072_418;
     let gain = (EXP_GAMMA * (depth as f64).ln()).max(1.0);
     (gain / (bits * std::f64::consts::LN_2)).min(1.0)

@@ -35,7 +35,7 @@ struct Label {
 
 /// What the last run of a shard set out to do. Only `status` reads it.
 #[derive(Clone, Serialize, Deserialize)]
-pub struct Plan {
+pub(crate) struct Plan {
     /// The shard.
     pub shard: Shard,
     /// The first index of the range.
@@ -55,14 +55,14 @@ pub struct Plan {
 
 impl Plan {
     /// Whether an index of the shard is a candidate as far as the input file goes.
-    pub fn lists(&self, k: u32) -> bool {
+    pub(crate) fn lists(&self, k: u32) -> bool {
         let listed = self.listed.as_ref();
         listed.is_none_or(|listed| listed.binary_search(&k).is_ok())
     }
 }
 
 /// The directory of a search in one family.
-pub struct Directory {
+pub(crate) struct Directory {
     /// Where it is.
     pub path: PathBuf,
     /// The family.
@@ -71,7 +71,7 @@ pub struct Directory {
 
 impl Directory {
     /// Makes the directory if need be. One that has another family is refused.
-    pub fn create(path: &Path, series: Series) -> Result<Self, Error> {
+    pub(crate) fn create(path: &Path, series: Series) -> Result<Self, Error> {
         fs::create_dir_all(path).map_err(Error::io("create", path))?;
         let directory = Self {
             path: path.into(),
@@ -107,7 +107,7 @@ impl Directory {
     }
 
     /// A directory that a search has used.
-    pub fn open(path: &Path) -> Result<Self, Error> {
+    pub(crate) fn open(path: &Path) -> Result<Self, Error> {
         let label = path.join(LABEL);
         let refuse = |why: String| Error::Input(format!("{}: {why}", label.display()));
         if path.is_dir() && !label.exists() {
@@ -134,7 +134,7 @@ impl Directory {
     }
 
     /// The path of the results.
-    pub fn results(&self) -> PathBuf {
+    pub(crate) fn results(&self) -> PathBuf {
         self.path.join("results.jsonl")
     }
 
@@ -143,7 +143,7 @@ impl Directory {
     }
 
     /// Claims a shard until the file is closed. The system frees it however the process ends.
-    pub fn lock(&self, shard: Shard) -> Result<File, Error> {
+    pub(crate) fn lock(&self, shard: Shard) -> Result<File, Error> {
         let path = self.of_shard(shard, "lock");
         let opened = File::options().append(true).create(true).open(&path);
         let file = opened.map_err(Error::io("write", &path))?;
@@ -161,18 +161,18 @@ impl Directory {
     }
 
     /// Whether a process has claimed the shard.
-    pub fn is_running(&self, shard: Shard) -> bool {
+    pub(crate) fn is_running(&self, shard: Shard) -> bool {
         let file = File::open(self.of_shard(shard, "lock"));
         file.is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
     }
 
     /// Replaces the plan of its shard.
-    pub fn save_plan(&self, plan: &Plan) -> Result<(), Error> {
+    pub(crate) fn save_plan(&self, plan: &Plan) -> Result<(), Error> {
         store::replace(&self.of_shard(plan.shard, "json"), &json(plan))
     }
 
     /// The plans of all shards that have run here.
-    pub fn plans(&self) -> Result<Vec<Plan>, Error> {
+    pub(crate) fn plans(&self) -> Result<Vec<Plan>, Error> {
         let mut plans = Vec::new();
         let is_plan = |name: &String| name.starts_with("shard-") && name.ends_with(".json");
         for path in self
@@ -196,19 +196,19 @@ impl Directory {
     }
 
     /// The checkpoint of the test and proof of one term.
-    pub fn checkpoint(&self, k: u32) -> PathBuf {
+    pub(crate) fn checkpoint(&self, k: u32) -> PathBuf {
         self.path.join(format!("index-{k}.checkpoint"))
     }
 
     /// The checkpoint of a shard's sieve.
-    pub fn sieve_checkpoint(&self, plan: &Plan) -> PathBuf {
+    pub(crate) fn sieve_checkpoint(&self, plan: &Plan) -> PathBuf {
         let extension = format!("sieve-{}-{}.checkpoint", plan.from, plan.to);
         self.of_shard(plan.shard, &extension)
     }
 
     /// Deletes what killed runs left behind: temporary files, the checkpoints of indices that are
     /// `finished`, and the shard's sieves of other ranges.
-    pub fn tidy(&self, plan: &Plan, finished: impl Fn(u32) -> bool) -> Result<(), Error> {
+    pub(crate) fn tidy(&self, plan: &Plan, finished: impl Fn(u32) -> bool) -> Result<(), Error> {
         let sieves = format!("{}.sieve-", plan.shard.file_stem());
         for name in self.names()? {
             let path = self.path.join(&name);
@@ -231,18 +231,18 @@ impl Directory {
     }
 
     /// Where the certificate of a number goes.
-    pub fn certificate(&self, number: &Number) -> PathBuf {
+    pub(crate) fn certificate(&self, number: &Number) -> PathBuf {
         self.path.join(format!("{}.cbor", number.file_stem()))
     }
 
     /// The number's certificate, if an undamaged one is there. Its proof is not checked.
-    pub fn read_certificate(&self, number: &Number) -> Option<Certificate> {
+    pub(crate) fn read_certificate(&self, number: &Number) -> Option<Certificate> {
         let found = Certificate::decode(&fs::read(self.certificate(number)).ok()?).ok();
         found.filter(|found| found.n == nat(number.value()))
     }
 
     /// Whether [`read_certificate`](Self::read_certificate) finds one.
-    pub fn has_certificate(&self, number: &Number) -> bool {
+    pub(crate) fn has_certificate(&self, number: &Number) -> bool {
         self.read_certificate(number).is_some()
     }
 }

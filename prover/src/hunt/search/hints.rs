@@ -16,7 +16,7 @@ use crate::{Error, Number};
 const WORTH_SAYING_BITS: u64 = 50_000;
 
 /// Where a prime stands as to its hint.
-pub enum Need {
+pub(crate) enum Need {
     /// Its certificate is too small to gain from one, or of another kind.
     None,
     /// It has one.
@@ -26,7 +26,7 @@ pub enum Need {
 }
 
 /// The need of a prime that has its certificate.
-pub fn need(directory: &Directory, k: u32) -> Result<Need, Error> {
+pub(crate) fn need(directory: &Directory, k: u32) -> Result<Need, Error> {
     let number = directory.series.number(k)?;
     let certificate = (directory.read_certificate(&number)).ok_or_else(|| {
         Error::Input(format!(
@@ -44,7 +44,7 @@ pub fn need(directory: &Directory, k: u32) -> Result<Need, Error> {
 }
 
 /// Makes the hint of a prime, if it needs one.
-pub fn supply(
+pub(crate) fn supply(
     request: &Request,
     directory: &Directory,
     k: u32,

@@ -16,13 +16,13 @@ use crate::session::store;
 
 /// How far a file has been read.
 #[derive(Clone, Copy, Default)]
-pub struct Position {
+pub(crate) struct Position {
     bytes: u64,
     lines: u64,
 }
 
 /// Visits the records from `position` on, and returns what follows the last line end.
-pub fn scan(
+pub(crate) fn scan(
     file: impl Read,
     (path, series): (&Path, Series),
     position: &mut Position,
@@ -53,7 +53,7 @@ pub fn scan(
 }
 
 /// The results of one directory.
-pub struct Ledger {
+pub(crate) struct Ledger {
     path: PathBuf,
     series: Series,
     position: Position,
@@ -63,7 +63,7 @@ pub struct Ledger {
 
 impl Ledger {
     /// Reads the file, which is made if need be.
-    pub fn open(path: PathBuf, series: Series) -> Result<Self, Error> {
+    pub(crate) fn open(path: PathBuf, series: Series) -> Result<Self, Error> {
         store::require_regular(&path)?;
         let mut ledger = Self {
             path,
@@ -78,18 +78,21 @@ impl Ledger {
     }
 
     /// Whether the index has a record.
-    pub fn has(&self, k: u32) -> bool {
+    pub(crate) fn has(&self, k: u32) -> bool {
         self.decided.contains(&k)
     }
 
     /// The indices of the primes, or of the undecided.
-    pub fn indices_of(&self, class: Class) -> impl Iterator<Item = u32> {
+    pub(crate) fn indices_of(&self, class: Class) -> impl Iterator<Item = u32> {
         let of_class = move |(&k, &found)| (found == class).then_some(k);
         self.notable.iter().filter_map(of_class)
     }
 
     /// Puts the records on disk, but for indices that have one.
-    pub fn append(&mut self, records: impl IntoIterator<Item = Record>) -> Result<(), Error> {
+    pub(crate) fn append(
+        &mut self,
+        records: impl IntoIterator<Item = Record>,
+    ) -> Result<(), Error> {
         let path = self.path.clone();
         let mut options = File::options();
         let opened = options.read(true).append(true).create(true).open(&path);

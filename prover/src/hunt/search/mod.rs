@@ -11,7 +11,7 @@ mod ledger;
 mod pool;
 mod record;
 mod shard;
-pub mod status;
+pub(crate) mod status;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -22,8 +22,8 @@ use directory::{Directory, Plan};
 use hints::Need;
 use ledger::Ledger;
 use pool::Pool;
-pub use record::{Class, Record};
-pub use shard::Shard;
+pub(crate) use record::{Class, Record};
+pub(crate) use shard::Shard;
 
 use super::Series;
 use super::abc::Candidates;
@@ -41,7 +41,7 @@ const DEPTH_STEP: u64 = 16;
 const RECOVERY_DEPTH: u64 = 1 << 24;
 
 /// What to search, and how.
-pub struct Request {
+pub(crate) struct Request {
     /// The family.
     pub series: Series,
     /// The indices, before they are divided into shards.
@@ -65,7 +65,7 @@ pub struct Request {
 }
 
 /// A finished shard, with what its earlier runs found.
-pub struct Summary {
+pub(crate) struct Summary {
     /// How many indices have a record.
     pub decided: usize,
     /// How many have none, because the input file left them out.
@@ -79,7 +79,7 @@ pub struct Summary {
 }
 
 /// What a run tells of as it goes, once it is on disk.
-pub enum News {
+pub(crate) enum News {
     /// A prime, proved or not.
     Prime(Record),
     /// The hint of the prime at this index.
@@ -96,7 +96,7 @@ struct Search<'a> {
 }
 
 /// Runs a shard to its end in the directory at `path`.
-pub fn run(
+pub(crate) fn run(
     request: &Request,
     path: &Path,
     report: &mut dyn FnMut(&News) -> Result<(), Error>,

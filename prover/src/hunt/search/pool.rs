@@ -23,7 +23,7 @@ const REDRAW: Duration = Duration::from_millis(200);
 const REPLAN: Duration = Duration::from_secs(20);
 
 /// The work that the threads share.
-pub struct Pool<'a> {
+pub(crate) struct Pool<'a> {
     request: &'a Request,
     directory: &'a Directory,
     ledger: Mutex<&'a mut Ledger>,
@@ -47,7 +47,7 @@ enum Finished {
 
 impl<'a> Pool<'a> {
     /// A pool that takes the indices of `queue` in order.
-    pub fn new(
+    pub(crate) fn new(
         request: &'a Request,
         directory: &'a Directory,
         ledger: &'a mut Ledger,
@@ -67,7 +67,7 @@ impl<'a> Pool<'a> {
     }
 
     /// Decides every index, and hands the news to `report`.
-    pub fn run(
+    pub(crate) fn run(
         &self,
         plan: &mut Plan,
         report: &mut dyn FnMut(&News) -> Result<(), Error>,

@@ -7,7 +7,7 @@ use crate::hunt::Series;
 /// What a term is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-pub enum Class {
+pub(crate) enum Class {
     /// Proved prime, with a certificate.
     Prime,
     /// Proved composite.
@@ -20,7 +20,7 @@ pub enum Class {
 
 /// A verdict with its evidence.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Record {
+pub(crate) struct Record {
     /// The index.
     pub k: u32,
     /// The verdict.
@@ -41,7 +41,7 @@ pub struct Record {
 
 impl Record {
     /// A verdict whose evidence is still to be set.
-    pub fn bare(k: u32, verdict: Class) -> Self {
+    pub(crate) fn bare(k: u32, verdict: Class) -> Self {
         Self {
             k,
             verdict,
@@ -53,7 +53,7 @@ impl Record {
     }
 
     /// A composite with a factor.
-    pub fn factored(k: u32, factor: impl ToString) -> Self {
+    pub(crate) fn factored(k: u32, factor: impl ToString) -> Self {
         Self {
             factor: Some(factor.to_string()),
             ..Self::bare(k, Class::Composite)
@@ -61,7 +61,7 @@ impl Record {
     }
 
     /// A verdict with its grounds in words.
-    pub fn explained(k: u32, verdict: Class, reason: impl ToString) -> Self {
+    pub(crate) fn explained(k: u32, verdict: Class, reason: impl ToString) -> Self {
         Self {
             reason: Some(reason.to_string()),
             ..Self::bare(k, verdict)
@@ -69,7 +69,7 @@ impl Record {
     }
 
     /// The record on a line, unless it is damaged. A small factor is checked again.
-    pub fn parse(line: &[u8], series: Series) -> Option<Self> {
+    pub(crate) fn parse(line: &[u8], series: Series) -> Option<Self> {
         let line = line.strip_prefix("\u{feff}".as_bytes()).unwrap_or(line);
         let record: Self = serde_json::from_slice(line).ok()?;
         let k = record.k;
@@ -86,7 +86,7 @@ impl Record {
     }
 
     /// RES64 as a number.
-    pub fn residue(&self) -> Option<u64> {
+    pub(crate) fn residue(&self) -> Option<u64> {
         u64::from_str_radix(self.res64.as_ref()?, 16).ok()
     }
 }

@@ -10,7 +10,7 @@ const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
 
 /// One of `count` parts of every range.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Shard {
+pub(crate) struct Shard {
     /// How many parts there are.
     pub count: u32,
     /// Which part this is, from 0.
@@ -23,19 +23,19 @@ impl Shard {
     /// It looks at k alone, so shards agree whatever their ranges and sieves. k mod `count` would
     /// not do, as small primes empty whole classes. Multiples of the golden ratio spread every
     /// class evenly, over every stretch of indices.
-    pub fn of(k: u32, count: u32) -> Self {
+    pub(crate) fn of(k: u32, count: u32) -> Self {
         let fraction = u64::from(k).wrapping_mul(GOLDEN) >> 32;
         let index = ((fraction * u64::from(count)) >> 32) as u32;
         Self { count, index }
     }
 
     /// Whether index k is in this part.
-    pub fn owns(self, k: u32) -> bool {
+    pub(crate) fn owns(self, k: u32) -> bool {
         Self::of(k, self.count) == self
     }
 
     /// The start of the names of its files.
-    pub fn file_stem(self) -> String {
+    pub(crate) fn file_stem(self) -> String {
         format!("shard-{}-of-{}", self.index, self.count)
     }
 }

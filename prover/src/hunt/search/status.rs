@@ -16,7 +16,7 @@ use crate::hunt::Series;
 
 /// The merged state. The names of the fields are keys of `status --json`.
 #[derive(Default, Serialize)]
-pub struct Survey {
+pub(crate) struct Survey {
     /// The family.
     pub family: String,
     /// The least index that any shard has taken on or decided.
@@ -59,7 +59,7 @@ pub struct Survey {
 
 /// One shard in one directory.
 #[derive(Serialize)]
-pub struct ShardState {
+pub(crate) struct ShardState {
     /// The directory.
     pub dir: String,
     /// `I/N`.
@@ -76,7 +76,7 @@ pub struct ShardState {
 
 /// Two findings on one index.
 #[derive(Serialize)]
-pub struct Disagreement {
+pub(crate) struct Disagreement {
     /// The index.
     pub k: u32,
     /// Each finding in words, with its directory.
@@ -110,7 +110,7 @@ impl Finding {
 }
 
 /// Reads and merges the directories, which must be of one family.
-pub fn survey(paths: &[PathBuf]) -> Result<(Series, Survey), Error> {
+pub(crate) fn survey(paths: &[PathBuf]) -> Result<(Series, Survey), Error> {
     let mut seen = BTreeSet::new();
     let distinct = paths
         .iter()

@@ -186,7 +186,7 @@ impl Divisors {
 
 /// Whether the order of 2 can be shown to exceed `limit`, from the largest factors of p − 1.
 /// If 2^((p−1)/d) is not 1, the order shares a prime with d.
-pub fn order_of_two_exceeds(prime: Prime, field: Field, limit: u64) -> bool {
+pub(crate) fn order_of_two_exceeds(prime: Prime, field: Field, limit: u64) -> bool {
     let Prime { p, factors, tried } = prime;
     let factors = factors.iter().map(|&q| u64::from(q));
     let mut rest = (p - 1) >> (p - 1).trailing_zeros();

@@ -4,7 +4,7 @@ use std::hint::select_unpredictable;
 
 /// The field of p elements. Every element is below p, so equal elements are equal words.
 #[derive(Clone, Copy)]
-pub struct Field {
+pub(crate) struct Field {
     p: u64,
     pub one: u64,
     /// 1/p modulo 2⁶⁴.
@@ -24,7 +24,7 @@ fn high(x: u64, y: u64) -> u64 {
 }
 
 impl Field {
-    pub fn new(p: u64) -> Self {
+    pub(crate) fn new(p: u64) -> Self {
         let one = p.wrapping_neg() % p;
         Self {
             p,
@@ -35,31 +35,31 @@ impl Field {
     }
 
     /// The element for any word.
-    pub fn unsigned(self, x: u64) -> u64 {
+    pub(crate) fn unsigned(self, x: u64) -> u64 {
         self.mul(x, self.shift)
     }
 
-    pub fn signed(self, x: i64) -> u64 {
+    pub(crate) fn signed(self, x: i64) -> u64 {
         let size = self.unsigned(x.unsigned_abs());
         if x < 0 { self.sub(0, size) } else { size }
     }
 
     #[inline(always)]
-    pub fn sub(self, x: u64, y: u64) -> u64 {
+    pub(crate) fn sub(self, x: u64, y: u64) -> u64 {
         let (difference, borrow) = x.overflowing_sub(y);
         select_unpredictable(borrow, difference.wrapping_add(self.p), difference)
     }
 
-    pub fn add(self, x: u64, y: u64) -> u64 {
+    pub(crate) fn add(self, x: u64, y: u64) -> u64 {
         self.sub(x, self.p - y)
     }
 
-    pub fn half(self, x: u64) -> u64 {
+    pub(crate) fn half(self, x: u64) -> u64 {
         (x + (x & 1) * self.p) / 2
     }
 
     #[inline(always)]
-    pub fn mul(self, x: u64, y: u64) -> u64 {
+    pub(crate) fn mul(self, x: u64, y: u64) -> u64 {
         let product = u128::from(x).wrapping_mul(y.into());
         let quotient = (product as u64).wrapping_mul(self.inverse);
         self.sub((product >> 64) as u64, high(quotient, self.p))
@@ -68,7 +68,7 @@ impl Field {
     /// The same power of several elements. A product takes some ten cycles but a new one can
     /// start every three, so up to four elements cost little more than one.
     #[inline(always)]
-    pub fn powers<const N: usize>(self, x: [u64; N], exponent: u64) -> [u64; N] {
+    pub(crate) fn powers<const N: usize>(self, x: [u64; N], exponent: u64) -> [u64; N] {
         let mul = |x: [u64; N], y: [u64; N]| std::array::from_fn(|i| self.mul(x[i], y[i]));
         let square = mul(x, x);
         let table = [[self.one; N], x, square, mul(square, x)];
@@ -82,7 +82,7 @@ impl Field {
 
     /// factor·x^exponent, from the low bit up, so that the squarings never wait for the products.
     #[inline(always)]
-    pub fn times_power(self, mut factor: u64, mut x: u64, mut exponent: u64) -> u64 {
+    pub(crate) fn times_power(self, mut factor: u64, mut x: u64, mut exponent: u64) -> u64 {
         while exponent != 0 {
             factor = self.mul(factor, select_unpredictable(exponent & 1 == 1, x, self.one));
             x = self.mul(x, x);
@@ -92,7 +92,7 @@ impl Field {
     }
 
     /// A square root of x, by the method of Tonelli and Shanks. `None` if x has none.
-    pub fn sqrt(self, x: u64) -> Option<u64> {
+    pub(crate) fn sqrt(self, x: u64) -> Option<u64> {
         let mut twos = (self.p - 1).trailing_zeros();
         let odd = self.p >> twos;
         let power = self.times_power(self.one, x, odd / 2);

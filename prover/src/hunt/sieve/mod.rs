@@ -16,20 +16,20 @@ use std::thread;
 
 pub use divisor::Divisors;
 pub use primes::Primes;
-pub use saved::SavedSieve;
+pub(crate) use saved::SavedSieve;
 
 use super::Series;
 use crate::Error;
 
 /// The greatest bound. Reaching it would take years of processor time.
-pub const MAX_BOUND: u64 = 1 << 52;
+pub(crate) const MAX_BOUND: u64 = 1 << 52;
 
 /// In place of a factor: the index has none so far, or it was not to be sieved.
 const ALIVE: u64 = 0;
 const ABSENT: u64 = 1;
 
 /// A range of indices, sieved to some depth.
-pub struct Sieve {
+pub(crate) struct Sieve {
     series: Series,
     range: RangeInclusive<u32>,
     /// For each index its least factor, [`ALIVE`] or [`ABSENT`].
@@ -42,7 +42,7 @@ type Hits = Vec<(u32, u64)>;
 
 impl Sieve {
     /// A whole range, not yet sieved.
-    pub fn new(series: Series, range: RangeInclusive<u32>) -> Self {
+    pub(crate) fn new(series: Series, range: RangeInclusive<u32>) -> Self {
         Self {
             series,
             factors: range.clone().map(|_| ALIVE.into()).collect(),
@@ -53,7 +53,7 @@ impl Sieve {
 
     /// The same range with only these indices, which have no factor up to `depth`.
     #[must_use]
-    pub fn keeping(self, indices: &[u32], depth: u64) -> Self {
+    pub(crate) fn keeping(self, indices: &[u32], depth: u64) -> Self {
         self.factors.iter().for_each(|f| f.store(ABSENT, Relaxed));
         for &k in indices.iter().filter(|k| self.range.contains(*k)) {
             self.slot(k).store(ALIVE, Relaxed);
@@ -67,22 +67,22 @@ impl Sieve {
     }
 
     /// Every prime up to this has been tried.
-    pub fn depth(&self) -> u64 {
+    pub(crate) fn depth(&self) -> u64 {
         self.depth.load(Relaxed)
     }
 
     /// Whether an index of the range is still a candidate.
-    pub fn is_alive(&self, k: u32) -> bool {
+    pub(crate) fn is_alive(&self, k: u32) -> bool {
         self.slot(k).load(Relaxed) == ALIVE
     }
 
     /// The candidates, in order.
-    pub fn survivors(&self) -> impl DoubleEndedIterator<Item = u32> {
+    pub(crate) fn survivors(&self) -> impl DoubleEndedIterator<Item = u32> {
         self.range.clone().filter(|&k| self.is_alive(k))
     }
 
     /// The indices removed, in order, each with its least factor.
-    pub fn removed(&self) -> impl Iterator<Item = (u32, u64)> {
+    pub(crate) fn removed(&self) -> impl Iterator<Item = (u32, u64)> {
         let factors = self.factors.iter().map(|factor| factor.load(Relaxed));
         self.range.clone().zip(factors).filter(|&(_, p)| p > ABSENT)
     }
@@ -92,7 +92,7 @@ impl Sieve {
     ///
     /// Threads take intervals of primes in turn, and their finds are applied in order. So the
     /// state at each depth does not depend on the threads.
-    pub fn deepen(
+    pub(crate) fn deepen(
         &self,
         bound: u64,
         threads: usize,

@@ -21,7 +21,7 @@ struct State {
 }
 
 /// A sieve with its checkpoint.
-pub struct SavedSieve {
+pub(crate) struct SavedSieve {
     /// The sieve.
     pub sieve: Sieve,
     checkpoint: Checkpoint,
@@ -33,7 +33,7 @@ pub struct SavedSieve {
 impl SavedSieve {
     /// Goes on from the checkpoint at `path` if there is one, which must have started as `sieve`
     /// does. The bound is no part of that, so it may rise between runs.
-    pub fn open(sieve: Sieve, path: PathBuf, interval: Duration) -> Result<Self, Error> {
+    pub(crate) fn open(sieve: Sieve, path: PathBuf, interval: Duration) -> Result<Self, Error> {
         let (series, range, depth) = (sieve.series, &sieve.range, sieve.depth());
         let alive = range.clone().map(|k| u8::from(sieve.is_alive(k)));
         let alive = sha256(alive.collect::<Vec<_>>());
@@ -59,7 +59,7 @@ impl SavedSieve {
     }
 
     /// Sieves on to `bound`. Progress counts towards `goal`, the depth expected in the end.
-    pub fn deepen(&mut self, bound: u64, goal: u64, threads: usize) -> Result<(), Error> {
+    pub(crate) fn deepen(&mut self, bound: u64, goal: u64, threads: usize) -> Result<(), Error> {
         signal::catch();
         let (sieve, mut progress) = (&self.sieve, Progress::new("primes"));
         let label = format!("sieving {} to {goal}", sieve.series);
@@ -80,12 +80,12 @@ impl SavedSieve {
     }
 
     /// Saves now, unless nothing has changed. Returns whether the state is on disk.
-    pub fn save(&mut self) -> bool {
+    pub(crate) fn save(&mut self) -> bool {
         save(&self.sieve, &mut self.checkpoint, &mut self.saved_depth)
     }
 
     /// Saves, for a run that stops without its result stored.
-    pub fn save_and_report(&mut self) {
+    pub(crate) fn save_and_report(&mut self) {
         if self.save() && self.checkpoint.path().exists() {
             let path = self.checkpoint.path().display();
             say(&format!("saved to {path}; run the same command to resume"));
@@ -93,7 +93,7 @@ impl SavedSieve {
     }
 
     /// Deletes the checkpoint. Call it only once the result is stored.
-    pub fn conclude(&self) {
+    pub(crate) fn conclude(&self) {
         self.checkpoint.remove();
     }
 }

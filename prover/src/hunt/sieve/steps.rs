@@ -10,7 +10,7 @@ const MOST_BABIES: usize = 1 << 11;
 
 /// The baby steps of one search. Steps are numbered on from search to search, so a link to a
 /// number below the search's first is a link to nothing.
-pub struct Steps {
+pub(crate) struct Steps {
     /// The number of the last step whose value has these low bits.
     heads: [u16; SLOTS],
     /// For each step, the number of the one before it in its slot.
@@ -27,7 +27,7 @@ fn first_powers(field: Field, x: u64) -> [u64; LANES] {
 }
 
 impl Steps {
-    pub fn new() -> Box<Self> {
+    pub(crate) fn new() -> Box<Self> {
         Box::new(Self {
             heads: [0; SLOTS],
             links: [0; MOST_BABIES],
@@ -41,7 +41,14 @@ impl Steps {
     /// With m baby steps, x = mi − j for one j in 1..=m, and then c·(gᵐ)ⁱ = gʲ. The table keeps
     /// equal values, so a g of small order needs no care.
     #[inline(always)]
-    pub fn solve(&mut self, field: Field, g: u64, c: u64, count: u32, mut report: impl FnMut(u32)) {
+    pub(crate) fn solve(
+        &mut self,
+        field: Field,
+        g: u64,
+        c: u64,
+        count: u32,
+        mut report: impl FnMut(u32),
+    ) {
         let babies = ((count as f32).sqrt() as usize + 1).next_multiple_of(LANES);
         let babies = babies.min(MOST_BABIES);
         let first = self.fill(field, g, babies);

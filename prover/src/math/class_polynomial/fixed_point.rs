@@ -3,42 +3,42 @@
 use rug::Integer;
 
 /// The real and imaginary parts, scaled by 2^precision.
-pub type Complex = [Integer; 2];
+pub(crate) type Complex = [Integer; 2];
 
 /// Arithmetic with this many bits after the point.
 #[derive(Clone, Copy)]
-pub struct Fixed(pub u32);
+pub(crate) struct Fixed(pub u32);
 
 impl Fixed {
-    pub fn unit(self) -> Integer {
+    pub(crate) fn unit(self) -> Integer {
         Integer::from(1) << self.0
     }
 
-    pub fn one(self) -> Complex {
+    pub(crate) fn one(self) -> Complex {
         [self.unit(), Integer::new()]
     }
 
-    pub fn mul(self, [a, b]: &Complex, [c, d]: &Complex) -> Complex {
+    pub(crate) fn mul(self, [a, b]: &Complex, [c, d]: &Complex) -> Complex {
         [Integer::from(a * c) - b * d, Integer::from(a * d) + b * c].map(|part| part >> self.0)
     }
 
-    pub fn div(self, [a, b]: &Complex, [c, d]: &Complex) -> Complex {
+    pub(crate) fn div(self, [a, b]: &Complex, [c, d]: &Complex) -> Complex {
         let norm = Integer::from(c * c) + d * d;
         [Integer::from(a * c) + b * d, Integer::from(b * c) - a * d]
             .map(|part| (part << self.0) / &norm)
     }
 
-    pub fn cube(self, z: &Complex) -> Complex {
+    pub(crate) fn cube(self, z: &Complex) -> Complex {
         self.mul(z, &self.mul(z, z))
     }
 
     /// z^(2^count).
-    pub fn squared(self, z: Complex, count: u32) -> Complex {
+    pub(crate) fn squared(self, z: Complex, count: u32) -> Complex {
         (0..count).fold(z, |z, _| self.mul(&z, &z))
     }
 
     /// Machin's 16·arctan(1/5) − 4·arctan(1/239).
-    pub fn pi(self) -> Integer {
+    pub(crate) fn pi(self) -> Integer {
         let arctan = |x: i32| {
             let (mut sum, mut power, mut k) = (Integer::new(), self.unit() / x, 1u32);
             while power != 0 {
@@ -52,7 +52,7 @@ impl Fixed {
 
     /// eᶻ, from the series at z/2^halvings, which must be below 1 in size. The relative error is
     /// that of the series times 2^halvings.
-    pub fn exp(self, z: Complex, halvings: u32) -> Complex {
+    pub(crate) fn exp(self, z: Complex, halvings: u32) -> Complex {
         let z = z.map(|part| part >> halvings);
         let (mut sum, mut term, mut k) = (self.one(), self.one(), 1u32);
         while !negligible(&term) {
@@ -64,7 +64,7 @@ impl Fixed {
     }
 
     /// ∏(1 − qᵏ) for |q| < 1/2, by Euler's pentagonal numbers. Their gaps are 2k − 1 and k in turn.
-    pub fn euler(self, q: &Complex) -> Complex {
+    pub(crate) fn euler(self, q: &Complex) -> Complex {
         let (mut sum, mut term, mut sign) = (self.one(), self.one(), -1);
         let (ratios, mut gaps) = ([self.mul(q, q), q.clone()], [q.clone(), q.clone()]);
         while !negligible(&term) {
@@ -80,7 +80,7 @@ impl Fixed {
 }
 
 /// Adds factor·term to the sum.
-pub fn accumulate(sum: &mut Complex, factor: i32, term: &Complex) {
+pub(crate) fn accumulate(sum: &mut Complex, factor: i32, term: &Complex) {
     for (sum, term) in sum.iter_mut().zip(term) {
         *sum += term * factor;
     }

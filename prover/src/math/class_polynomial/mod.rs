@@ -11,7 +11,7 @@ use rug::Integer;
 use fixed_point::{Complex, Fixed, accumulate};
 
 /// Whether −delta is the discriminant of a maximal order.
-pub fn is_fundamental(delta: u32) -> bool {
+pub(crate) fn is_fundamental(delta: u32) -> bool {
     let square_free = |m: u32| (2..=m.isqrt()).all(|p| !m.is_multiple_of(p * p));
     match delta % 16 {
         3 | 7 | 11 | 15 => square_free(delta),
@@ -40,7 +40,7 @@ fn reduced_forms(delta: u32) -> Vec<Form> {
 
 /// The coefficients from the constant term up, for a fundamental −delta above −2²⁰. `None` if they
 /// did not come out as integers.
-pub fn class_polynomial(delta: u32) -> Option<Vec<Integer>> {
+pub(crate) fn class_polynomial(delta: u32) -> Option<Vec<Integer>> {
     let forms = reduced_forms(delta);
     // 1 + |j| < 16/|q|, where |q| = exp(−π√Δ/a). The product of these bounds every coefficient.
     let root_bits = |form: &Form| {

@@ -4,5 +4,6 @@
 mod order;
 mod term;
 
-pub use order::{Element, Order};
-pub use term::{Sequence, Term};
+pub(crate) use order::{Element, Order};
+pub(crate) use term::Sequence;
+pub use term::Term;

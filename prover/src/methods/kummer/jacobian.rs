@@ -10,26 +10,26 @@ use crate::monitor::Monitor;
 
 /// Mumford's ⟨u, v⟩: u is monic of degree at most 2, and divides v² − x⁵ − h.
 #[derive(Clone)]
-pub struct Divisor {
+pub(crate) struct Divisor {
     u: Polynomial,
     v: Polynomial,
 }
 
-pub struct Jacobian<'a> {
+pub(crate) struct Jacobian<'a> {
     ring: Polynomials<'a>,
     /// x⁵ + h.
     f: Polynomial,
 }
 
 impl<'a> Jacobian<'a> {
-    pub fn new(n: &'a Integer, h: u32) -> Self {
+    pub(crate) fn new(n: &'a Integer, h: u32) -> Self {
         let ring = Polynomials(n);
         let f = ring.of([h, 0, 0, 0, 0, 1]);
         Self { ring, f }
     }
 
     /// The class of the point (x, y) less the point at infinity.
-    pub fn point(&self, x: i32, y: u32) -> Divisor {
+    pub(crate) fn point(&self, x: i32, y: u32) -> Divisor {
         Divisor {
             u: self.ring.of([-x, 1]),
             v: self.ring.of([y]),
@@ -57,7 +57,7 @@ impl<'a> Jacobian<'a> {
     }
 
     /// factor·base, for a positive factor.
-    pub fn multiply(
+    pub(crate) fn multiply(
         &self,
         base: &Divisor,
         factor: &Integer,
@@ -84,7 +84,7 @@ impl<'a> Jacobian<'a> {
     }
 
     /// The image of ±divisor on the Kummer surface.
-    pub fn project(&self, divisor: &Divisor) -> Point {
+    pub(crate) fn project(&self, divisor: &Divisor) -> Point {
         let point = match &divisor.u[..] {
             [u0, u1, _] => {
                 let v1 = divisor.v.get(1).cloned().unwrap_or_default();

@@ -24,7 +24,7 @@ const ATTEMPTS: u32 = 32;
 const SLACK: u32 = 16;
 
 /// Proves `value` = 4m²5ⁿ − 1 prime.
-pub fn prove(
+pub(crate) fn prove(
     value: &Integer,
     m: &Integer,
     n: u32,

@@ -6,12 +6,12 @@
 use rug::Integer;
 
 /// (a : b : c : d). The identity is (0 : 0 : 0 : 1).
-pub type Point = [Integer; 4];
+pub(crate) type Point = [Integer; 4];
 
 /// How far above N² a value to be reduced may be. A step's largest is under 2¹²·k·N².
 const HEADROOM_BITS: u32 = 64;
 
-pub struct Surface<'a> {
+pub(crate) struct Surface<'a> {
     n: &'a Integer,
     /// 4h.
     k: u32,
@@ -31,7 +31,7 @@ macro_rules! linear {
 }
 
 impl<'a> Surface<'a> {
-    pub fn new(n: &'a Integer, h: u32) -> Self {
+    pub(crate) fn new(n: &'a Integer, h: u32) -> Self {
         let bits = n.significant_bits();
         Self {
             n,
@@ -51,7 +51,7 @@ impl<'a> Surface<'a> {
     }
 
     /// √5 times a point of the surface.
-    pub fn step(&self, [a, b, c, d]: &Point) -> Point {
+    pub(crate) fn step(&self, [a, b, c, d]: &Point) -> Point {
         let plain = |x: &Integer, y: &Integer| self.reduce(Integer::from(x * y));
         let with_k = |x: &Integer, y: &Integer| self.reduce(Integer::from(x * y) * self.k);
 
@@ -81,7 +81,7 @@ impl<'a> Surface<'a> {
     }
 
     /// Whether the point satisfies the surface's quartic equation.
-    pub fn contains(&self, [a, b, c, d]: &Point) -> bool {
+    pub(crate) fn contains(&self, [a, b, c, d]: &Point) -> bool {
         let k = i64::from(self.k);
         let terms = [
             (1, [b, b, d, d]),
@@ -100,7 +100,7 @@ impl<'a> Surface<'a> {
     }
 
     /// gcd(a, b, c, N): the part of N modulo which the point is the identity.
-    pub fn vanishing(&self, point: &Point) -> Integer {
+    pub(crate) fn vanishing(&self, point: &Point) -> Integer {
         point[..3].iter().fold(self.n.clone(), |gcd, x| gcd.gcd(x))
     }
 }

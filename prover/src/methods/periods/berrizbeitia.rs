@@ -14,7 +14,7 @@ use crate::monitor::Monitor;
 const MAX_DEGREE: u32 = 1 << 19;
 
 /// Proves a probable prime by Berrizbeitia's criterion.
-pub fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {
+pub(crate) fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {
     admit(n)?;
     let (order, bits) = (n.clone() - 1u32, n.significant_bits());
     let usable = |&d: &u32| d >= bits * d.isqrt() && order.is_divisible_u(d);

@@ -32,7 +32,7 @@ struct Plan {
 }
 
 /// Parameters for a proof of n, on a short Weierstrass curve.
-pub fn construct(n: &Integer) -> Result<Parameters, Failure> {
+pub(crate) fn construct(n: &Integer) -> Result<Parameters, Failure> {
     let suffices = |d: &u32| criterion(n, *d).is_some();
     let odd = (3..=MAX_DEGREE).step_by(2);
     let least = odd.clone().find(suffices).unwrap_or(MAX_DEGREE);

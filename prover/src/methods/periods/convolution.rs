@@ -6,15 +6,15 @@ use rug::integer::Order;
 use super::transform::{Field, MAX_LENGTH, Multiplier, lower, primes};
 
 /// The largest d.
-pub const MAX_DEGREE: usize = MAX_LENGTH / 2;
+pub(crate) const MAX_DEGREE: usize = MAX_LENGTH / 2;
 
 /// d residues in 0..n.
-pub type Vector = Vec<Integer>;
+pub(crate) type Vector = Vec<Integer>;
 
 /// The transforms of a vector, one for each prime.
-pub struct Spectrum(Vec<Vec<u64>>);
+pub(crate) struct Spectrum(Vec<Vec<u64>>);
 
-pub struct Convolver {
+pub(crate) struct Convolver {
     pub n: Integer,
     pub d: usize,
     length: usize,
@@ -36,7 +36,7 @@ struct Channel {
 
 impl Convolver {
     /// For n > 1, 1 ≤ d ≤ [`MAX_DEGREE`] and wrap ≥ 1.
-    pub fn new(n: &Integer, d: usize, wrap: u32) -> Self {
+    pub(crate) fn new(n: &Integer, d: usize, wrap: u32) -> Self {
         let length = (2 * d).next_power_of_two();
         let bound = n.clone().square() * d * wrap * 2u32;
         let (mut product, mut chosen) = (Integer::from(1), Vec::new());
@@ -71,12 +71,12 @@ impl Convolver {
     }
 
     /// The vector of any d integers.
-    pub fn reduce(&self, entries: impl IntoIterator<Item = Integer>) -> Vector {
+    pub(crate) fn reduce(&self, entries: impl IntoIterator<Item = Integer>) -> Vector {
         let reduce = |x: Integer| Integer::from(x.modulo_ref(&self.n));
         entries.into_iter().map(reduce).collect()
     }
 
-    pub fn spectrum(&self, f: &[Integer]) -> Spectrum {
+    pub(crate) fn spectrum(&self, f: &[Integer]) -> Spectrum {
         let width = self.n.significant_digits::<u64>();
         let mut words = vec![0u64; self.d * width];
         for (x, words) in f.iter().zip(words.chunks_exact_mut(width)) {
@@ -96,7 +96,7 @@ impl Convolver {
     }
 
     /// f times the vector whose spectrum is given.
-    pub fn apply(&self, fixed: &Spectrum, f: &[Integer]) -> Vector {
+    pub(crate) fn apply(&self, fixed: &Spectrum, f: &[Integer]) -> Vector {
         let mut spectrum = self.spectrum(f);
         for ((channel, xs), ys) in self.channels.iter().zip(&mut spectrum.0).zip(&fixed.0) {
             for (x, &y) in xs.iter_mut().zip(ys) {
@@ -106,11 +106,11 @@ impl Convolver {
         self.recover(spectrum)
     }
 
-    pub fn mul(&self, f: &[Integer], g: &[Integer]) -> Vector {
+    pub(crate) fn mul(&self, f: &[Integer], g: &[Integer]) -> Vector {
         self.apply(&self.spectrum(f), g)
     }
 
-    pub fn square(&self, f: &[Integer]) -> Vector {
+    pub(crate) fn square(&self, f: &[Integer]) -> Vector {
         let mut spectrum = self.spectrum(f);
         for (channel, xs) in self.channels.iter().zip(&mut spectrum.0) {
             for x in xs {

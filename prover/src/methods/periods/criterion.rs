@@ -3,11 +3,11 @@
 use rug::Integer;
 
 /// The largest d that a certificate may have.
-pub const MAX_DEGREE: u32 = 1 << 17;
+pub(crate) const MAX_DEGREE: u32 = 1 << 17;
 
 /// The corollary under which degree d proves n, if any. Corollary 3 allows a d some 25 times
 /// smaller, but none below 2001.
-pub fn criterion(n: &Integer, d: u32) -> Option<u64> {
+pub(crate) fn criterion(n: &Integer, d: u32) -> Option<u64> {
     let exponent = u64::from(n.significant_bits() * d.isqrt());
     match u64::from(d) {
         // 2.5065 is just under 1.73738/ln 2.

@@ -5,21 +5,21 @@ use rug::Integer;
 use super::error::{RingError, ensure, reciprocal};
 
 /// (x, y), reduced. Where the identity can occur, it is `None`.
-pub type Point = [Integer; 2];
+pub(crate) type Point = [Integer; 2];
 
-pub struct Curve<'a> {
+pub(crate) struct Curve<'a> {
     pub n: &'a Integer,
     pub a4: Integer,
     pub a6: Integer,
 }
 
 /// Points, each with the slope of the line through it and T.
-pub type Chords = Vec<(Point, Integer)>;
+pub(crate) type Chords = Vec<(Point, Integer)>;
 
 const BAD_ORDER: &str = "T does not have order d";
 
 impl<'a> Curve<'a> {
-    pub fn new(n: &'a Integer, a4: Integer, a6: Integer) -> Result<Self, RingError> {
+    pub(crate) fn new(n: &'a Integer, a4: Integer, a6: Integer) -> Result<Self, RingError> {
         let (a4, a6) = (a4.modulo(n), a6.modulo(n));
         let discriminant = a4.clone().square() * &a4 * 4u32 + a6.clone().square() * 27u32;
         reciprocal(discriminant, n, "the curve is singular")?;
@@ -31,11 +31,11 @@ impl<'a> Curve<'a> {
     }
 
     /// x³ + a4·x + a6.
-    pub fn cubic(&self, x: &Integer) -> Integer {
+    pub(crate) fn cubic(&self, x: &Integer) -> Integer {
         self.reduce((x.clone().square() + &self.a4) * x + &self.a6)
     }
 
-    pub fn contains(&self, [x, y]: &Point) -> bool {
+    pub(crate) fn contains(&self, [x, y]: &Point) -> bool {
         self.cubic(x) == self.reduce(y.clone().square())
     }
 
@@ -69,7 +69,7 @@ impl<'a> Curve<'a> {
         })
     }
 
-    pub fn multiply(&self, p: &Point, factor: &Integer) -> Result<Option<Point>, RingError> {
+    pub(crate) fn multiply(&self, p: &Point, factor: &Integer) -> Result<Option<Point>, RingError> {
         let mut sum = None;
         for bit in (0..factor.significant_bits()).rev() {
             sum = self.add(sum.as_ref(), sum.as_ref())?;
@@ -97,7 +97,7 @@ impl<'a> Curve<'a> {
     }
 
     /// T, 2T, …, (d − 1)T, if T has order d modulo every factor of n. The last slope is a filler.
-    pub fn kernel(&self, t: &Point, d: usize) -> Result<Chords, RingError> {
+    pub(crate) fn kernel(&self, t: &Point, d: usize) -> Result<Chords, RingError> {
         ensure(self.contains(t), "T is not on the curve")?;
         let (mut chords, last) = self.walk(t, t, d - 2, BAD_ORDER)?;
         ensure(self.are_opposite(&last, t), BAD_ORDER)?;
@@ -106,14 +106,14 @@ impl<'a> Curve<'a> {
     }
 
     /// M, M + T, …, M + (d − 1)T, if M is no multiple of T modulo any factor of n.
-    pub fn coset(&self, m: &Point, t: &Point, d: usize) -> Result<Chords, RingError> {
+    pub(crate) fn coset(&self, m: &Point, t: &Point, d: usize) -> Result<Chords, RingError> {
         ensure(self.contains(m), "M is not on the curve")?;
         // A walk among the multiples of T meets −T.
         Ok(self.walk(m, t, d, "M is a multiple of T")?.0)
     }
 
     /// Vélu's quotient by a kernel, from the sums of the powers of its x-coordinates.
-    pub fn quotient(&self, kernel: &Chords) -> Result<Self, RingError> {
+    pub(crate) fn quotient(&self, kernel: &Chords) -> Result<Self, RingError> {
         let mut sums = [const { Integer::new() }; 4];
         for ([x, _], _) in kernel {
             let mut power = Integer::from(1);

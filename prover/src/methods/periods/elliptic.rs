@@ -13,7 +13,7 @@ use crate::methods::stage::repeat;
 use crate::monitor::Monitor;
 
 /// Proves a probable prime by elliptic periods.
-pub fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {
+pub(crate) fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {
     admit(n)?;
     let parameters = construct(n)?;
     let criterion = criterion(n, parameters.d as u32).ok_or(Failure::Suspect)?;
@@ -25,7 +25,7 @@ pub fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {
 }
 
 /// The m with θ₀ⁿ = θₘ, if there is one; or, for the strong criterion, (θ₀ − η)ⁿ = θₘ − η.
-pub fn frobenius_shift(
+pub(crate) fn frobenius_shift(
     ring: &PeriodRing,
     strong: bool,
     monitor: &mut dyn Monitor,

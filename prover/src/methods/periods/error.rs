@@ -25,12 +25,16 @@ impl From<RingError> for Failure {
     }
 }
 
-pub fn ensure(holds: bool, otherwise: &'static str) -> Result<(), RingError> {
+pub(crate) fn ensure(holds: bool, otherwise: &'static str) -> Result<(), RingError> {
     holds.then_some(()).ok_or(RingError::Unsuitable(otherwise))
 }
 
 /// 1/x modulo n. `if_zero` says what it means for x to be zero.
-pub fn reciprocal(x: Integer, n: &Integer, if_zero: &'static str) -> Result<Integer, RingError> {
+pub(crate) fn reciprocal(
+    x: Integer,
+    n: &Integer,
+    if_zero: &'static str,
+) -> Result<Integer, RingError> {
     x.invert(n).map_err(|x| match x.gcd(n) {
         gcd if gcd == *n => RingError::Unsuitable(if_zero),
         gcd => RingError::Factor(gcd),

@@ -6,7 +6,7 @@ use super::convolution::{Convolver, Vector};
 use super::error::{RingError, ensure, reciprocal};
 
 /// The inverse of f, checked. `singular` says what it means that there is none.
-pub fn invert(
+pub(crate) fn invert(
     cyclic: &Convolver,
     f: &[Integer],
     singular: &'static str,
@@ -34,7 +34,7 @@ pub fn invert(
     Ok(inverse)
 }
 
-pub fn gcd(a: u64, b: u64) -> u64 {
+pub(crate) fn gcd(a: u64, b: u64) -> u64 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 

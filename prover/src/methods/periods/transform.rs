@@ -4,13 +4,13 @@ use rug::Integer;
 use rug::integer::IsPrime;
 
 /// The longest transform. Every prime is 1 modulo this.
-pub const MAX_LENGTH: usize = 1 << 20;
+pub(crate) const MAX_LENGTH: usize = 1 << 20;
 
 /// A constant w below p, with Shoup's ⌊w·2⁶⁴/p⌋.
 #[derive(Clone, Copy)]
-pub struct Multiplier(u64, u64);
+pub(crate) struct Multiplier(u64, u64);
 
-pub struct Field {
+pub(crate) struct Field {
     pub p: u64,
     /// 1/p modulo 2⁶⁴.
     p_inverse: u64,
@@ -19,7 +19,7 @@ pub struct Field {
 }
 
 /// The primes for transforms, from 2⁶⁰ down. GMP's test is exact at this size.
-pub fn primes() -> impl Iterator<Item = u64> {
+pub(crate) fn primes() -> impl Iterator<Item = u64> {
     let candidates = (1..(1 << 60) / MAX_LENGTH as u64).rev();
     let candidates = candidates.map(|k| k * MAX_LENGTH as u64 + 1);
     candidates.filter(|&p| Integer::from(p).is_probably_prime(24) != IsPrime::No)
@@ -30,17 +30,17 @@ fn high_word(a: u64, b: u64) -> u64 {
 }
 
 /// Takes an x below 2·bound to below the bound.
-pub fn lower(x: u64, bound: u64) -> u64 {
+pub(crate) fn lower(x: u64, bound: u64) -> u64 {
     x.min(x.wrapping_sub(bound))
 }
 
 impl Multiplier {
-    pub fn new(w: u64, p: u64) -> Self {
+    pub(crate) fn new(w: u64, p: u64) -> Self {
         Self(w, ((u128::from(w) << 64) / u128::from(p)) as u64)
     }
 
     /// w·x modulo p, below 2p, for any x.
-    pub fn times(self, x: u64, p: u64) -> u64 {
+    pub(crate) fn times(self, x: u64, p: u64) -> u64 {
         let quotient = high_word(x, self.1);
         x.wrapping_mul(self.0)
             .wrapping_sub(quotient.wrapping_mul(p))
@@ -49,7 +49,7 @@ impl Multiplier {
 
 impl Field {
     /// For one of [`primes`], and a length that is a power of 2 up to [`MAX_LENGTH`].
-    pub fn new(p: u64, length: usize) -> Self {
+    pub(crate) fn new(p: u64, length: usize) -> Self {
         let modulus = Integer::from(p);
         let is_residue = |z: &u64| Integer::from(*z).jacobi(&modulus) == 1;
         let non_residue = Integer::from(2 + (2..).take_while(is_residue).count());
@@ -72,7 +72,7 @@ impl Field {
     }
 
     /// From coefficients to values at the roots of unity, both below 4p.
-    pub fn forward(&self, data: &mut [u64]) {
+    pub(crate) fn forward(&self, data: &mut [u64]) {
         let (p, twice) = (self.p, 2 * self.p);
         for level in (0..data.len().ilog2()).rev() {
             self.butterflies(data, level, |x, y, w| {
@@ -84,7 +84,7 @@ impl Field {
 
     /// The transpose of `forward`, on words below 2p. After it, coefficient k lies at index −k,
     /// multiplied by the length.
-    pub fn backward(&self, data: &mut [u64]) {
+    pub(crate) fn backward(&self, data: &mut [u64]) {
         let (p, twice) = (self.p, 2 * self.p);
         for level in 0..data.len().ilog2() {
             self.butterflies(data, level, |x, y, w| {
@@ -109,7 +109,7 @@ impl Field {
     }
 
     /// Montgomery's x·y/2⁶⁴, below 2p, for x and y below 4p: the product is below 2⁶⁴·p.
-    pub fn product(&self, x: u64, y: u64) -> u64 {
+    pub(crate) fn product(&self, x: u64, y: u64) -> u64 {
         let quotient = x.wrapping_mul(y).wrapping_mul(self.p_inverse);
         high_word(x, y) + self.p - high_word(quotient, self.p)
     }

@@ -2,14 +2,14 @@
 //!
 //! Each method finds the curve and the point in its own way, and [`Walker::conclude`] checks them.
 
-pub mod cm;
+pub(crate) mod cm;
 mod curve;
-pub mod hint;
-pub mod small;
-pub mod supersingular;
+pub(crate) mod hint;
+pub(crate) mod small;
+pub(crate) mod supersingular;
 mod triple;
 mod walker;
 
-pub use curve::{Curve, Point};
-pub use triple::Triple;
-pub use walker::{Step, Walker};
+pub(crate) use curve::{Curve, Point};
+pub(crate) use triple::Triple;
+pub(crate) use walker::{Step, Walker};

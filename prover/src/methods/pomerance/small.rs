@@ -7,7 +7,7 @@ use crate::error::Failure;
 use crate::math::hasse::least_exponent;
 
 /// The search takes numbers of up to this many bits, so that products fit in a word.
-pub const MAX_BITS: u32 = 32;
+pub(crate) const MAX_BITS: u32 = 32;
 
 /// Many times what any prime below 2³² is expected to need.
 const TRIALS: u64 = 1 << 24;
@@ -65,7 +65,7 @@ impl SmallCurve {
 }
 
 /// Proves the ring's modulus prime. It should be a probable prime of at least 5.
-pub fn prove(walker: &mut Walker) -> Result<Triple, Failure> {
+pub(crate) fn prove(walker: &mut Walker) -> Result<Triple, Failure> {
     let n = walker.ring.modulus().clone();
     let p = n.to_u32().map(u64::from).ok_or_else(|| {
         Failure::OutOfReach(format!("the search for a curve stops at {MAX_BITS} bits"))

@@ -10,7 +10,7 @@ use crate::math::hasse::least_exponent;
 use crate::math::modular::least_such_that;
 
 /// Proves the ring's modulus h·2ⁿ − 1 prime.
-pub fn prove(walker: &mut Walker, h: &Integer, n: u32) -> Result<Triple, Failure> {
+pub(crate) fn prove(walker: &mut Walker, h: &Integer, n: u32) -> Result<Triple, Failure> {
     let number = walker.ring.modulus().clone();
     let curve = Curve {
         n: &number,

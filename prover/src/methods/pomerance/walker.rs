@@ -19,7 +19,7 @@ const EXACT_STEPS: u32 = 8;
 
 /// A map that halves the order of the points a proof walks through.
 #[derive(Clone, Debug)]
-pub enum Step {
+pub(crate) enum Step {
     /// Multiplication by 2: five products.
     Doubling,
     /// x ↦ (x − 1)²/(cx), with c cycling through these values, after which the point is back on
@@ -28,7 +28,7 @@ pub enum Step {
 }
 
 /// A ring and a monitor, with the loops that the methods are made of.
-pub struct Walker<'a> {
+pub(crate) struct Walker<'a> {
     /// Where the products happen.
     pub ring: &'a mut dyn Ring,
     /// Where progress goes.
@@ -39,7 +39,12 @@ pub struct Walker<'a> {
 
 impl Walker<'_> {
     /// baseᵉ modulo N.
-    pub fn power(&mut self, stage: &str, base: u32, e: &Integer) -> Result<Integer, Failure> {
+    pub(crate) fn power(
+        &mut self,
+        stage: &str,
+        base: u32,
+        e: &Integer,
+    ) -> Result<Integer, Failure> {
         let bits = e.significant_bits();
         let start = vec![Integer::from(1)];
         let mut values = run_stage(
@@ -56,7 +61,7 @@ impl Walker<'_> {
     }
 
     /// The point reached after `count` steps.
-    pub fn advance(
+    pub(crate) fn advance(
         &mut self,
         stage: &str,
         curve: &Curve,
@@ -94,7 +99,12 @@ impl Walker<'_> {
     }
 
     /// m times a point, for m ≥ 1, by Montgomery's ladder.
-    pub fn multiply(&mut self, curve: &Curve, point: Point, m: &Integer) -> Result<Point, Failure> {
+    pub(crate) fn multiply(
+        &mut self,
+        curve: &Curve,
+        point: Point,
+        m: &Integer,
+    ) -> Result<Point, Failure> {
         if *m == 1 {
             return Ok(point);
         }
@@ -139,7 +149,7 @@ impl Walker<'_> {
     /// Checks that `point` has order 2ʳ modulo every factor of N, and returns the proof.
     ///
     /// The walk restarts from the very integer that goes into the certificate.
-    pub fn conclude(
+    pub(crate) fn conclude(
         &mut self,
         curve: Curve,
         step: &Step,
@@ -188,7 +198,12 @@ impl Walker<'_> {
 }
 
 /// The point reached after a few steps on GMP.
-pub fn exactly(curve: &Curve, step: &Step, point: Point, count: u32) -> Result<Point, Failure> {
+pub(crate) fn exactly(
+    curve: &Curve,
+    step: &Step,
+    point: Point,
+    count: u32,
+) -> Result<Point, Failure> {
     let mut walker = Walker {
         ring: &mut ExactRing::new(curve.n),
         monitor: &mut Silent,

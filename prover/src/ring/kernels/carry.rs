@@ -74,7 +74,7 @@ unsafe fn twiddles<V: Vector>(side: &Side, column: usize) -> [Point<V>; 4] {
 /// The caller must own the tile and, if `CLOSE`, a point of `carries` for each row.
 /// The sides and the bases must start at the tile's first column.
 #[inline(always)]
-pub unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
+pub(crate) unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
     tile: &Tile,
     sides: &[Side; 2],
     bases: &[Bases],
@@ -161,7 +161,7 @@ unsafe fn divide_four<V: Vector>(
 /// # Safety
 /// The caller must own the column and a point of `carries` for each row.
 #[inline(always)]
-pub unsafe fn carry<V: Vector>(tile: &Tile, bases: &Bases, carries: *mut f64) {
+pub(crate) unsafe fn carry<V: Vector>(tile: &Tile, bases: &Bases, carries: *mut f64) {
     let (quarter, stride) = (tile.rows / 4, tile.stride);
     for group in 0..quarter {
         unsafe {

@@ -9,7 +9,7 @@ use super::vector::{Point, Vector};
 /// # Safety
 /// The caller must own the tile, and `table` must hold 3 points for each block.
 #[inline(always)]
-pub unsafe fn column_stage<V: Vector, const INVERSE: bool>(
+pub(crate) unsafe fn column_stage<V: Vector, const INVERSE: bool>(
     tile: &Tile,
     span: usize,
     table: *const f64,

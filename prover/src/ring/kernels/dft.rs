@@ -8,7 +8,9 @@ use super::vector::{Point, Vector, unroll};
 
 /// The transform of R points in each lane, for R = 2, 3, 4, 5, 7 or 8.
 #[inline(always)]
-pub fn dft<V: Vector, const R: usize, const INVERSE: bool>(x: [Point<V>; R]) -> [Point<V>; R] {
+pub(crate) fn dft<V: Vector, const R: usize, const INVERSE: bool>(
+    x: [Point<V>; R],
+) -> [Point<V>; R] {
     let mut y = x;
     match R {
         2 => (y[0], y[1]) = (x[0] + x[1], x[0] - x[1]),
@@ -87,7 +89,7 @@ fn odd<V: Vector, const R: usize, const INVERSE: bool>(x: &[Point<V>], y: &mut [
 
 /// The transform across the lanes of each point, which leaves them in bit-reversed order.
 #[inline(always)]
-pub fn across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
+pub(crate) fn across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
     if V::LANES == 8 {
         x = lane_pairs::<V, 4>(x);
         unroll!(i < 4, { x[i] = x[i] * eighth_roots() });
@@ -104,7 +106,7 @@ pub fn across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
 
 /// The inverse of [`across_lanes`].
 #[inline(always)]
-pub fn back_across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
+pub(crate) fn back_across_lanes<V: Vector>(mut x: [Point<V>; 4]) -> [Point<V>; 4] {
     x = lane_pairs::<V, 1>(x);
     if V::LANES >= 4 {
         unroll!(i < 4, {

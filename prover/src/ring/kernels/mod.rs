@@ -21,7 +21,7 @@ mod vector;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub use run::Transform;
+pub(crate) use run::Transform;
 
 use super::Kernel;
 use super::program::{MOST_OPERANDS, Product};
@@ -54,7 +54,7 @@ struct Bases {
 
 /// The extremes met while rounding.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Watch {
+pub(crate) struct Watch {
     /// The square of the largest distance to the lattice.
     pub error_squared: f64,
     /// The square of the largest value.
@@ -65,7 +65,7 @@ type Turn = unsafe fn(&Tile, &[Side; 2], &[Bases], *mut f64, f64) -> Watch;
 type RowStage = unsafe fn(*mut f64, usize, usize, *const [f64; 2]);
 
 /// The loops for one instruction set. Pairs are indexed by `INVERSE`.
-pub struct Routines {
+pub(crate) struct Routines {
     pub kernel: Kernel,
     pub lanes: usize,
     /// For the radices 2, 3, 4, 5, 7 and 8.
@@ -157,7 +157,7 @@ static PORTABLE: Routines = routines!(
 
 /// The eight-lane logic of AVX-512, for testing on any processor.
 #[cfg(test)]
-pub static EIGHT_LANES: Routines = routines!(
+pub(crate) static EIGHT_LANES: Routines = routines!(
     #[inline(never)]
     Portable,
     portable::Array<8>
@@ -165,7 +165,7 @@ pub static EIGHT_LANES: Routines = routines!(
 
 impl Routines {
     /// The loops of a kernel, if this processor can run them.
-    pub fn of(kernel: Kernel) -> Option<&'static Self> {
+    pub(crate) fn of(kernel: Kernel) -> Option<&'static Self> {
         kernel.is_available().then_some(match kernel {
             #[cfg(target_arch = "x86_64")]
             Kernel::Avx512 => &AVX512,

@@ -7,7 +7,7 @@ use super::vector::Vector;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(16))]
-pub struct Array<const N: usize>([f64; N]);
+pub(crate) struct Array<const N: usize>([f64; N]);
 
 macro_rules! operator {
     ($name:ident, $method:ident) => {

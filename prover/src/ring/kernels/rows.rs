@@ -21,7 +21,10 @@ unsafe fn twiddles<V: Vector, const R: usize>(table: *const [f64; 2]) -> [Point<
 /// # Safety
 /// The R points at this stride must be readable.
 #[inline(always)]
-pub unsafe fn load<V: Vector, const R: usize>(at: *const Point<V>, stride: usize) -> [Point<V>; R] {
+pub(crate) unsafe fn load<V: Vector, const R: usize>(
+    at: *const Point<V>,
+    stride: usize,
+) -> [Point<V>; R] {
     let mut x = [unsafe { *at }; R];
     unroll!(i < R, {
         x[i] = unsafe { *at.add(i.wrapping_mul(stride)) };
@@ -32,7 +35,11 @@ pub unsafe fn load<V: Vector, const R: usize>(at: *const Point<V>, stride: usize
 /// # Safety
 /// The R points at this stride must be writable.
 #[inline(always)]
-pub unsafe fn store<V: Vector, const R: usize>(at: *mut Point<V>, stride: usize, x: [Point<V>; R]) {
+pub(crate) unsafe fn store<V: Vector, const R: usize>(
+    at: *mut Point<V>,
+    stride: usize,
+    x: [Point<V>; R],
+) {
     unroll!(i < R, {
         unsafe { *at.add(i.wrapping_mul(stride)) = x[i] };
     });
@@ -41,7 +48,7 @@ pub unsafe fn store<V: Vector, const R: usize>(at: *mut Point<V>, stride: usize,
 
 /// One butterfly. It takes `w[0]` to be 1.
 #[inline(always)]
-pub fn butterfly<V: Vector, const R: usize, const INVERSE: bool>(
+pub(crate) fn butterfly<V: Vector, const R: usize, const INVERSE: bool>(
     mut x: [Point<V>; R],
     w: &[Point<V>; R],
 ) -> [Point<V>; R] {
@@ -59,7 +66,7 @@ pub fn butterfly<V: Vector, const R: usize, const INVERSE: bool>(
 /// # Safety
 /// The caller must own the blocks, and `table` must hold R − 1 twiddles for each.
 #[inline(always)]
-pub unsafe fn row_stage<V: Vector, const R: usize, const INVERSE: bool>(
+pub(crate) unsafe fn row_stage<V: Vector, const R: usize, const INVERSE: bool>(
     data: *mut f64,
     span: usize,
     blocks: usize,
@@ -86,7 +93,7 @@ pub unsafe fn row_stage<V: Vector, const R: usize, const INVERSE: bool>(
 /// The caller must own the blocks of each operand of `product`, and `table` must hold 3 twiddles
 /// for each block.
 #[inline(always)]
-pub unsafe fn leaves<V: Vector>(
+pub(crate) unsafe fn leaves<V: Vector>(
     product: Product,
     operands: &[*mut f64; MOST_OPERANDS],
     blocks: usize,

@@ -22,7 +22,7 @@ const LARGEST_VALUE: f64 = (3u64 << 48) as f64;
 
 impl Watch {
     /// Whether the rounded digits can be trusted.
-    pub fn is_safe(self) -> bool {
+    pub(crate) fn is_safe(self) -> bool {
         self.error_squared <= LARGEST_ERROR.powi(2) && self.size_squared <= LARGEST_VALUE.powi(2)
     }
 
@@ -33,7 +33,7 @@ impl Watch {
 }
 
 /// The weighted transform of one length for one modulus.
-pub struct Transform {
+pub(crate) struct Transform {
     pub(super) routines: &'static Routines,
     pub(super) shape: Shape,
     pub(super) stride: usize,
@@ -53,7 +53,7 @@ struct Job<'a> {
 unsafe impl Sync for Job<'_> {}
 
 impl Transform {
-    pub fn new(
+    pub(crate) fn new(
         routines: &'static Routines,
         quotient: &Quotient,
         places: &Places,
@@ -69,12 +69,12 @@ impl Transform {
     }
 
     /// The most threads that can share the work.
-    pub fn most_threads(&self) -> usize {
+    pub(crate) fn most_threads(&self) -> usize {
         self.shape.rows.min(self.shape.columns / self.shape.width)
     }
 
     /// Runs some steps. It stops early, leaving rubbish, if the result is not [`Watch::is_safe`].
-    pub fn run(
+    pub(crate) fn run(
         &self,
         program: &Program,
         steps: Range<u32>,
@@ -98,7 +98,7 @@ impl Transform {
     }
 
     /// Brings digits back to their usual size, after a sum.
-    pub fn normalise(&self, digits: &mut Buffer) {
+    pub(crate) fn normalise(&self, digits: &mut Buffer) {
         assert_eq!(digits.len(), self.shape.doubles());
         let (digits, mut carries) = (digits.as_mut_ptr(), self.no_carries());
         // SAFETY: both buffers are borrowed whole, and have the right sizes.

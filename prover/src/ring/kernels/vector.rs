@@ -16,7 +16,9 @@ macro_rules! unroll {
 pub(super) use unroll;
 
 /// 2, 4 or 8 doubles. Every method must inline, to take on the caller's instruction set.
-pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self> {
+pub(crate) trait Vector:
+    Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = Self>
+{
     const LANES: usize;
 
     /// The first `LANES` of these values.
@@ -48,31 +50,31 @@ pub trait Vector: Copy + Add<Output = Self> + Sub<Output = Self> + Mul<Output = 
 /// One complex number in each lane. Between transforms, `re` and `im` hold a digit's coordinates.
 #[derive(Clone, Copy)]
 #[repr(C)]
-pub struct Point<V> {
+pub(crate) struct Point<V> {
     pub re: V,
     pub im: V,
 }
 
 impl<V: Vector> Point<V> {
     #[inline(always)]
-    pub fn new(re: V, im: V) -> Self {
+    pub(crate) fn new(re: V, im: V) -> Self {
         Self { re, im }
     }
 
     #[inline(always)]
-    pub fn splat([re, im]: [f64; 2]) -> Self {
+    pub(crate) fn splat([re, im]: [f64; 2]) -> Self {
         Self::new(V::splat(re), V::splat(im))
     }
 
     #[inline(always)]
-    pub fn square(self) -> Self {
+    pub(crate) fn square(self) -> Self {
         let re = self.im.neg_mul_add(self.im, self.re * self.re);
         Self::new(re, (self.re + self.re) * self.im)
     }
 
     /// self·w, or self·w̄ for the inverse transform.
     #[inline(always)]
-    pub fn twiddle<const INVERSE: bool>(self, w: Self) -> Self {
+    pub(crate) fn twiddle<const INVERSE: bool>(self, w: Self) -> Self {
         if INVERSE {
             let re = self.im.mul_add(w.im, self.re * w.re);
             Self::new(re, self.re.neg_mul_add(w.im, self.im * w.re))
@@ -83,7 +85,7 @@ impl<V: Vector> Point<V> {
 
     /// (self + i·b, self − i·b), or the other way round for the inverse transform.
     #[inline(always)]
-    pub fn plus_minus_i<const INVERSE: bool>(self, b: Self) -> (Self, Self) {
+    pub(crate) fn plus_minus_i<const INVERSE: bool>(self, b: Self) -> (Self, Self) {
         let plus = Self::new(self.re - b.im, self.im + b.re);
         let minus = Self::new(self.re + b.im, self.im - b.re);
         if INVERSE {
@@ -94,23 +96,23 @@ impl<V: Vector> Point<V> {
     }
 
     #[inline(always)]
-    pub fn scale(self, factor: V) -> Self {
+    pub(crate) fn scale(self, factor: V) -> Self {
         Self::new(self.re * factor, self.im * factor)
     }
 
     /// self·factor + c.
     #[inline(always)]
-    pub fn scale_add(self, factor: V, c: Self) -> Self {
+    pub(crate) fn scale_add(self, factor: V, c: Self) -> Self {
         Self::new(self.re.mul_add(factor, c.re), self.im.mul_add(factor, c.im))
     }
 
     #[inline(always)]
-    pub fn round(self) -> Self {
+    pub(crate) fn round(self) -> Self {
         Self::new(self.re.round(), self.im.round())
     }
 
     #[inline(always)]
-    pub fn norm(self) -> V {
+    pub(crate) fn norm(self) -> V {
         self.re.mul_add(self.re, self.im * self.im)
     }
 }

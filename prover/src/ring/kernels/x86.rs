@@ -11,11 +11,11 @@ use super::vector::Vector;
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Avx2(__m256d);
+pub(crate) struct Avx2(__m256d);
 
 #[derive(Clone, Copy)]
 #[repr(transparent)]
-pub struct Avx512(__m512d);
+pub(crate) struct Avx512(__m512d);
 
 /// Defines methods that are one intrinsic applied to their arguments.
 macro_rules! methods {

@@ -8,14 +8,14 @@ fn residue(n: &Integer, seed: u32) -> Integer {
 }
 
 /// A fast ring and GMP, kept in step.
-pub struct Pair {
+pub(crate) struct Pair {
     pub fast: FastRing,
     exact: ExactRing,
     pub first_description: String,
 }
 
 impl Pair {
-    pub fn new(quotient: &Quotient, routines: &'static Routines, shape: Shape) -> Self {
+    pub(crate) fn new(quotient: &Quotient, routines: &'static Routines, shape: Shape) -> Self {
         let fast = FastRing::new(quotient.clone(), routines, shape, 1);
         let mut pair = Self {
             first_description: fast.describe(),
@@ -29,7 +29,7 @@ impl Pair {
         pair
     }
 
-    pub fn shortest(quotient: &Quotient, routines: &'static Routines) -> Self {
+    pub(crate) fn shortest(quotient: &Quotient, routines: &'static Routines) -> Self {
         Self::new(
             quotient,
             routines,
@@ -37,20 +37,20 @@ impl Pair {
         )
     }
 
-    pub fn engine(&mut self) -> &mut Engine {
+    pub(crate) fn engine(&mut self) -> &mut Engine {
         match &mut self.fast.arithmetic {
             Arithmetic::Transform(engine) => engine,
             Arithmetic::Exact(_) => panic!("{} fell back to GMP", self.first_description),
         }
     }
 
-    pub fn both(&mut self, operation: impl Fn(&mut dyn Ring)) {
+    pub(crate) fn both(&mut self, operation: impl Fn(&mut dyn Ring)) {
         operation(&mut self.fast);
         operation(&mut self.exact);
     }
 
     #[track_caller]
-    pub fn check(&mut self, operation: impl Fn(&mut dyn Ring)) {
+    pub(crate) fn check(&mut self, operation: impl Fn(&mut dyn Ring)) {
         self.both(operation);
         for r in [X, Z] {
             assert!(
@@ -63,7 +63,7 @@ impl Pair {
 
     /// GMP scales each double by 4, so only the ratios agree.
     #[track_caller]
-    pub fn check_doublings(&mut self, count: u32) {
+    pub(crate) fn check_doublings(&mut self, count: u32) {
         self.both(|ring| ring.doublings(X, Z, C, count));
         let (x, z) = (self.fast.get(X), self.fast.get(Z));
         let cross = &x * self.exact.get(Z) - &z * self.exact.get(X);
@@ -76,12 +76,12 @@ impl Pair {
         self.exact.set(Z, &z);
     }
 
-    pub fn stepped_up(&self) -> bool {
+    pub(crate) fn stepped_up(&self) -> bool {
         self.fast.describe() != self.first_description
     }
 
     /// Gives X the digits `digit(j)`, in both rings.
-    pub fn set_digits(&mut self, digit: impl Fn(usize) -> [f64; 2]) {
+    pub(crate) fn set_digits(&mut self, digit: impl Fn(usize) -> [f64; 2]) {
         let engine = self.engine();
         let (shape, mut digits) = (engine.shape, engine.read(X));
         for j in 0..shape.digits() {
@@ -92,7 +92,7 @@ impl Pair {
         self.exact.set(X, &self.fast.get(X));
     }
 
-    pub fn check_every_operation(&mut self) {
+    pub(crate) fn check_every_operation(&mut self) {
         let order = self.engine().quotient.order;
         let w = self.engine().quotient.image_of_w.clone();
         let (c, exponent) = (residue(self.exact.modulus(), 2), Integer::from(0b1011_0110));

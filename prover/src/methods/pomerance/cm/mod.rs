@@ -1,6 +1,6 @@
 //! The CM test of Abatzoglou, Silverberg, Sutherland and Wong: from a term Norm(1 + γwᵏ) to its proof.
 
-pub mod algorithm_5_1;
+pub(crate) mod algorithm_5_1;
 mod model;
 mod published;
 mod ramified;
@@ -22,7 +22,7 @@ enum Route {
 }
 
 /// Proves an odd term prime.
-pub fn prove(walker: &mut Walker, term: &Term) -> Result<Triple, Failure> {
+pub(crate) fn prove(walker: &mut Walker, term: &Term) -> Result<Triple, Failure> {
     if let Some(factor) = Family::of(term.sequence).algebraic_factor(term.k) {
         return Err(non_unit(&factor, &term.n));
     }

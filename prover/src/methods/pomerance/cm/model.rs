@@ -9,7 +9,7 @@ use crate::math::quadratic::{Order, Term};
 use crate::methods::pomerance::{Curve, Walker};
 
 /// A curve with complex multiplication by Z\[w\], on which (0, 0) is killed by w.
-pub struct Model<'a> {
+pub(crate) struct Model<'a> {
     /// The curve.
     pub curve: Curve<'a>,
     /// The image of w modulo N.

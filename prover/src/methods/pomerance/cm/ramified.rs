@@ -15,7 +15,7 @@ use crate::methods::pomerance::walker::exactly;
 use crate::methods::pomerance::{Curve, Point, Step, Triple, Walker};
 
 /// How far down the isogeny volcano a proof has to go.
-pub struct Descent {
+pub(crate) struct Descent {
     /// The exponent L of w in γwᵏ.
     valuation: u32,
     /// The number of descending isogenies.
@@ -27,7 +27,7 @@ pub struct Descent {
 }
 
 /// `None` if no isogenous curve has a point of an order large enough for a proof.
-pub fn descent(term: &Term) -> Option<Descent> {
+pub(crate) fn descent(term: &Term) -> Option<Descent> {
     let valuation = term.sequence.gamma_norm().find_one(0).unwrap_or(0) + term.k;
     let twos = |x: &Integer| x.find_one(0).unwrap_or(u32::MAX);
     let (in_u, in_v) = (twos(&(term.pi.u.clone() - 1)), twos(&term.pi.v));
@@ -47,7 +47,7 @@ pub fn descent(term: &Term) -> Option<Descent> {
 }
 
 /// Proves a term prime, from a point that generates the 2-part as a Z\[w\]-module.
-pub fn prove(
+pub(crate) fn prove(
     walker: &mut Walker,
     term: &Term,
     descent: Descent,

@@ -11,7 +11,7 @@ fn non_residue(n: &Integer) -> Result<u32, Failure> {
 }
 
 /// A square root of −1 modulo N ≡ 1 mod 4.
-pub fn root_of_minus_one(walker: &mut Walker) -> Result<Integer, Failure> {
+pub(crate) fn root_of_minus_one(walker: &mut Walker) -> Result<Integer, Failure> {
     let n = walker.ring.modulus().clone();
     let root = walker.power("finding a root of -1", non_residue(&n)?, &(n.clone() >> 2))?;
     if (root.clone().square() + 1u32).is_divisible(&n) {
@@ -22,7 +22,7 @@ pub fn root_of_minus_one(walker: &mut Walker) -> Result<Integer, Failure> {
 }
 
 /// A square root of `value` by Tonelli and Shanks, for N − 1 with few factors of 2.
-pub fn square_root(walker: &mut Walker, value: u32) -> Result<Integer, Failure> {
+pub(crate) fn square_root(walker: &mut Walker, value: u32) -> Result<Integer, Failure> {
     let n = walker.ring.modulus().clone();
     let square = |x: &Integer| Integer::from(x.square_ref()).modulo(&n);
     let (odd, twos) = (n.clone() - 1u32).remove_factor(&Integer::from(2));

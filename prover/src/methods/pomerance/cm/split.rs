@@ -26,7 +26,7 @@ fn valuations(term: &Term) -> (u32, u32) {
 }
 
 /// How many halvings take a generator of the λ-part down to the order that a proof needs.
-pub struct Plan {
+pub(crate) struct Plan {
     /// The exponent of λ̄, which only doublings clear.
     conjugate: u32,
     /// The halvings left after those.
@@ -36,7 +36,7 @@ pub struct Plan {
 }
 
 /// `None` if no point has an order large enough for a proof.
-pub fn plan(term: &Term) -> Option<Plan> {
+pub(crate) fn plan(term: &Term) -> Option<Plan> {
     let (lambda, conjugate) = valuations(term);
     let r = least_exponent(&term.n);
     let spare = lambda.checked_sub(conjugate + r)?;
@@ -48,7 +48,7 @@ pub fn plan(term: &Term) -> Option<Plan> {
 }
 
 /// Proves a term prime, from a point that generates the λ-part.
-pub fn prove(
+pub(crate) fn prove(
     walker: &mut Walker,
     term: &Term,
     plan: Plan,

@@ -26,7 +26,7 @@ fn doubled(
 }
 
 /// Fails unless Q has order 2^tail, and so P has order 2ʳ if Q is its multiple.
-pub fn order(ring: &mut dyn Ring, plan: &Plan, [x, _]: &Affine) -> Result<(), Failure> {
+pub(crate) fn order(ring: &mut dyn Ring, plan: &Plan, [x, _]: &Affine) -> Result<(), Failure> {
     let half = doubled(ring, plan, x, plan.tail - 1)?;
     if half.z == 0 || exactly(&plan.curve(), &Step::Doubling, half.clone(), 1)?.z != 0 {
         return Err(Failure::Refuted);
@@ -35,7 +35,7 @@ pub fn order(ring: &mut dyn Ring, plan: &Plan, [x, _]: &Affine) -> Result<(), Fa
 }
 
 /// Fails unless the points lie on the curve, and the rounds end in a true claim.
-pub fn rounds(
+pub(crate) fn rounds(
     group: &mut Group,
     plan: &Plan,
     hint: &Hint,

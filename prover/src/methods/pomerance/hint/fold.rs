@@ -19,7 +19,7 @@ use crate::monitor::{Monitor, State};
 const LEAF_STEPS: u64 = 512;
 
 /// The length of the stage.
-pub fn steps(plan: &Plan) -> u64 {
+pub(crate) fn steps(plan: &Plan) -> u64 {
     LEAF_STEPS * ((1 << plan.depth) - 1)
 }
 
@@ -30,7 +30,7 @@ fn position(leaf: u64) -> (usize, u64) {
 }
 
 /// The hint that ends at Q. A checkpoint holds the midpoints so far, and then the stack.
-pub fn fold(
+pub(crate) fn fold(
     group: &mut Group,
     plan: &Plan,
     q: &Affine,

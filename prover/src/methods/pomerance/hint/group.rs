@@ -25,7 +25,7 @@ const TABLE: usize = DIGIT_BOUND as usize / 2;
 
 /// A place for a point. The numbers are the caller's to choose.
 #[derive(Clone, Copy)]
-pub struct Slot(pub usize);
+pub(crate) struct Slot(pub usize);
 
 /// The registers of X, W and Z.
 type Registers = [Reg; 3];
@@ -42,7 +42,7 @@ impl Slot {
 }
 
 /// The curve on a ring.
-pub struct Group<'a> {
+pub(crate) struct Group<'a> {
     ring: &'a mut dyn Ring,
     n: &'a Integer,
     /// The B of the Montgomery form.
@@ -53,7 +53,7 @@ pub struct Group<'a> {
 }
 
 impl<'a> Group<'a> {
-    pub fn new(ring: &'a mut dyn Ring, plan: &'a Plan) -> Self {
+    pub(crate) fn new(ring: &'a mut dyn Ring, plan: &'a Plan) -> Self {
         let (n, quadratic) = (&plan.n, plan.curve().quadratic(&plan.x));
         let twist = Integer::from(&quadratic * &plan.x).modulo(n);
         let a = Integer::from(&plan.a * &twist).modulo(n);
@@ -74,12 +74,12 @@ impl<'a> Group<'a> {
     }
 
     /// Sets the curve's register again, so that a fault in it does not outlast an attempt.
-    pub fn refresh(&mut self) {
+    pub(crate) fn refresh(&mut self) {
         self.ring.set(A, &self.a);
     }
 
     /// The ring, whose first eight registers are free.
-    pub fn ring(&mut self) -> &mut dyn Ring {
+    pub(crate) fn ring(&mut self) -> &mut dyn Ring {
         self.ring
     }
 
@@ -89,7 +89,7 @@ impl<'a> Group<'a> {
     }
 
     /// The point with x = Bx₀ and y/x = By₀/x₀, taking Z = x₀.
-    pub fn lift(&self, [x, y]: &Affine) -> Shelved {
+    pub(crate) fn lift(&self, [x, y]: &Affine) -> Shelved {
         [
             self.times(&[&self.twist, x, x, x]),
             self.times(&[&self.twist, y]),
@@ -98,7 +98,7 @@ impl<'a> Group<'a> {
     }
 
     /// The inverse of [`lift`](Self::lift).
-    pub fn affine(&self, [x, w, z]: &Shelved) -> Result<Affine, Failure> {
+    pub(crate) fn affine(&self, [x, w, z]: &Shelved) -> Result<Affine, Failure> {
         let over = divide(1, self.times(&[z, &self.twist]), self.n)?;
         let x = self.times(&[x, &over, &over, &self.twist]);
         let y = self.times(&[&x, w, &over]);
@@ -106,29 +106,29 @@ impl<'a> Group<'a> {
     }
 
     /// Whether X·W² = X² + a·X·Z² + b·Z⁴, in exact arithmetic.
-    pub fn contains(&self, [x, w, z]: &Shelved) -> bool {
+    pub(crate) fn contains(&self, [x, w, z]: &Shelved) -> bool {
         let zz = self.times(&[z, z]);
         let factor = self.times(&[w, w]) - x - self.times(&[&self.a, &zz]);
         (factor * x - self.times(&[&self.twist, &zz]).square()).is_divisible(self.n)
     }
 
-    pub fn set(&mut self, slot: Slot, point: &Shelved) {
+    pub(crate) fn set(&mut self, slot: Slot, point: &Shelved) {
         for (register, value) in slot.registers().into_iter().zip(point) {
             self.ring.set(register, value);
         }
     }
 
-    pub fn get(&self, slot: Slot) -> Shelved {
+    pub(crate) fn get(&self, slot: Slot) -> Shelved {
         slot.registers().map(|register| self.ring.get(register))
     }
 
     /// Doubles a point `count` times.
-    pub fn double(&mut self, slot: Slot, count: u32) {
+    pub(crate) fn double(&mut self, slot: Slot, count: u32) {
         self.double_at(slot.registers(), count);
     }
 
     /// target ← c·r + s, for c > 0. The target may be r or s.
-    pub fn multiply_add(&mut self, target: Slot, c: &Integer, r: Slot, s: Slot) {
+    pub(crate) fn multiply_add(&mut self, target: Slot, c: &Integer, r: Slot, s: Slot) {
         let sum = place(TABLE);
         self.copy(place(0), r.registers());
         self.copy(sum, place(0));

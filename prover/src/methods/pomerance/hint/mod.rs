@@ -17,7 +17,8 @@ use crate::error::Failure;
 use crate::monitor::Monitor;
 use crate::ring::Ring;
 use group::Group;
-pub use plan::{Plan, why_none};
+pub use plan::Plan;
+pub(crate) use plan::why_none;
 
 /// How often the work is tried before the certificate or the machine is blamed.
 const ATTEMPTS: u32 = 3;

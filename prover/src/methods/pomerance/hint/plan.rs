@@ -22,7 +22,7 @@ const WORTH_A_LEVEL: f64 = 1.1;
 const MODEST_SHELF_BYTES: u64 = 4 << 30;
 
 /// (x, y) on By² = x³ + Ax² + x.
-pub type Affine = [Integer; 2];
+pub(crate) type Affine = [Integer; 2];
 
 /// A proof whose rules 1 and 2 hold, and the depth of its hint.
 pub struct Plan {
@@ -75,7 +75,7 @@ fn good_depth(n: &Nat, r: u64) -> Option<u32> {
 }
 
 /// Why a certificate gets no hint unless a depth is asked for, if that is so.
-pub fn why_none(certificate: &Certificate) -> Option<String> {
+pub(crate) fn why_none(certificate: &Certificate) -> Option<String> {
     match &certificate.proof {
         Proof::Pomerance(proof) => good_depth(&certificate.n, proof.r).is_none().then(|| {
             let products = proof.r.saturating_mul(5);
@@ -85,11 +85,11 @@ pub fn why_none(certificate: &Certificate) -> Option<String> {
     }
 }
 
-pub fn no_proof(why: &str) -> Error {
+pub(crate) fn no_proof(why: &str) -> Error {
     Error::Input(format!("the certificate is not a proof: {why}"))
 }
 
-pub fn affine(point: &[Nat; 2]) -> Affine {
+pub(crate) fn affine(point: &[Nat; 2]) -> Affine {
     point.each_ref().map(integer)
 }
 

@@ -10,7 +10,7 @@ use crate::monitor::Monitor;
 const POINT: Slot = Slot(0);
 
 /// Fills the shelf and returns Q. After a failure, the shelf holds only what came before the fault.
-pub fn walk(
+pub(crate) fn walk(
     group: &mut Group,
     plan: &Plan,
     shelf: &mut dyn Shelf,

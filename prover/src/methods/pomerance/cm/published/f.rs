@@ -9,7 +9,7 @@ use super::{Model, Shortcuts};
 use crate::math::quadratic::{Order, Term};
 use crate::methods::pomerance::Point;
 
-pub const SHORTCUTS: Shortcuts = Shortcuts {
+pub(crate) const SHORTCUTS: Shortcuts = Shortcuts {
     root_of_five,
     start_point,
 };

@@ -6,14 +6,14 @@
 use super::{Model, Shortcuts};
 use crate::methods::pomerance::Point;
 
-pub const SHORTCUTS: Shortcuts = Shortcuts {
+pub(crate) const SHORTCUTS: Shortcuts = Shortcuts {
     start_point,
     ..Shortcuts::NONE
 };
 
 /// Table 1: the twist a and the x-coordinate of a point on y² = x³ − 35a²x − 98a³.
 /// The indices left out are those where 3 or 5 divides J(k).
-pub fn twist_and_point(k: u32) -> Option<(i32, i32)> {
+pub(crate) fn twist_and_point(k: u32) -> Option<(i32, i32)> {
     match (k % 8, k % 24, k % 72) {
         (0, _, _) | (_, 6, _) => None,
         (_, 4 | 7 | 13 | 22, _) => Some((-5, 15)),

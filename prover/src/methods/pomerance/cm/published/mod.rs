@@ -3,7 +3,7 @@
 //! To add a sequence, write its [`Shortcuts`] in a file of its own and list them in `KNOWN`.
 
 mod f;
-pub mod j;
+pub(crate) mod j;
 mod nine_times_power_of_2;
 
 use rug::Integer;
@@ -23,7 +23,7 @@ const KNOWN: [(Sequence, Shortcuts); 3] = [
 
 /// Ways round parts of the general test.
 #[derive(Clone, Copy)]
-pub struct Shortcuts {
+pub(crate) struct Shortcuts {
     /// A closed form for √5 modulo the term, given the image of w.
     pub root_of_five: fn(term: &Term, w: &Integer) -> Option<Integer>,
     /// A point that a theorem shows to generate the w-part whenever the term is prime.
@@ -36,7 +36,7 @@ impl Shortcuts {
         start_point: |_, _| None,
     };
 
-    pub fn of(sequence: Sequence) -> Self {
+    pub(crate) fn of(sequence: Sequence) -> Self {
         let known = KNOWN.into_iter().find(|known| known.0 == sequence);
         known.map_or(Self::NONE, |known| known.1)
     }

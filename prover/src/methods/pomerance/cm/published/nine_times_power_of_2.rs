@@ -7,13 +7,13 @@ use super::{Model, Shortcuts};
 use crate::math::quadratic::{Order, Sequence};
 use crate::methods::pomerance::Point;
 
-pub const SEQUENCE: Sequence = Sequence {
+pub(crate) const SEQUENCE: Sequence = Sequence {
     order: Order::D8,
     a: 3,
     b: 0,
 };
 
-pub const SHORTCUTS: Shortcuts = Shortcuts {
+pub(crate) const SHORTCUTS: Shortcuts = Shortcuts {
     start_point,
     ..Shortcuts::NONE
 };
