@@ -138,7 +138,6 @@ pub(crate) fn making(k: u32) {
         .collect();
     let [proof, walk, fold] =
         [0, 1, 2].map(|i| median(rounds.iter().map(|round| round[i]).collect()));
-    eprintln!("walk {walk} fold {fold} check {check} setup {setup}");
     row(
         &format!("Prove J({k}) †"),
         proof,

@@ -10,6 +10,12 @@ const FIRST_DIGITS: &[u8] = b"10937919020533002449";
 pub const MAX_FILE_BYTES: u64 = 256 << 20;
 /// Segments of a Pomerance proof, which is one more than its waypoints.
 pub const MAX_SEGMENTS: u64 = 4096;
+/// Bits in n, for the kinds `periods` and `berrizbeitia`.
+pub const MAX_POLYNOMIAL_BITS: u64 = 512;
+/// The degree d of the kind `periods`.
+pub const MAX_PERIODS_DEGREE: u64 = 1 << 17;
+/// The degree d of the kind `berrizbeitia`.
+pub const MAX_BERRIZBEITIA_DEGREE: u64 = 1 << 19;
 /// Rounds of a hint, which is its depth.
 pub const MAX_DEPTH: u64 = 24;
 /// Entries in a map, and so notes in a certificate.

@@ -1,7 +1,10 @@
 //! The parts of rules E7 to E9 that a certificate's types leave open.
 
 use crate::error::{Error, limit};
-use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_SEGMENTS, MAX_TEXT_BYTES};
+use crate::limits::{
+    MAX_BERRIZBEITIA_DEGREE, MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_PERIODS_DEGREE,
+    MAX_POLYNOMIAL_BITS, MAX_SEGMENTS, MAX_TEXT_BYTES,
+};
 use crate::{Certificate, Field, Proof, formula};
 
 impl Certificate {
@@ -21,10 +24,21 @@ impl Certificate {
             Proof::Periods(proof) if !matches!(proof.criterion, 2 | 3) => {
                 Err(Error::field("criterion", "needs 2 or 3"))
             }
+            Proof::Periods(proof) => self.polynomial_limits(proof.d, MAX_PERIODS_DEGREE),
+            Proof::Berrizbeitia(proof) => self.polynomial_limits(proof.d, MAX_BERRIZBEITIA_DEGREE),
             _ => Ok(()),
         }?;
         let formula = self.formula.as_deref().map(formula::parse).transpose();
         formula.map(drop).map_err(Error::Formula)
+    }
+
+    fn polynomial_limits(&self, d: u64, max_degree: u64) -> Result<(), Error> {
+        limit(
+            self.n.bits(),
+            MAX_POLYNOMIAL_BITS,
+            "bits in n for this kind of proof",
+        )?;
+        limit(d, max_degree, "for the degree d")
     }
 }
 

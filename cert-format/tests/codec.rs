@@ -45,6 +45,7 @@ impl Random {
 
     fn certificate(&mut self) -> Certificate {
         let ([a, x], r) = (self.nats(), self.uint());
+        let d = r % (1 << 17);
         let proof = match self.below(5) {
             0 => Proof::Trivial,
             1 => Proof::Kummer(Kummer {
@@ -53,13 +54,13 @@ impl Random {
                 v: self.nats(),
                 r,
             }),
-            2 => Proof::Berrizbeitia(Berrizbeitia { d: r, alpha: a }),
+            2 => Proof::Berrizbeitia(Berrizbeitia { d, alpha: a }),
             3 => {
                 let (criterion, a4, a6) = (2 + r % 2, a, x);
                 let [t, a, m] = [self.nats(), self.nats(), self.nats()];
                 Proof::Periods(Periods {
                     criterion,
-                    d: r,
+                    d,
                     a4,
                     a6,
                     t,
@@ -72,7 +73,11 @@ impl Random {
                 Proof::Pomerance(Pomerance { a, x, r, waypoints })
             }
         };
-        let mut certificate = Certificate::new(self.nat(), proof);
+        let n = match proof {
+            Proof::Periods(_) | Proof::Berrizbeitia(_) => self.uint().into(),
+            _ => self.nat(),
+        };
+        let mut certificate = Certificate::new(n, proof);
         certificate.formula = (self.below(2) == 0).then(|| format!("V(1,2,3)*{r}"));
         certificate.notes = (0..self.below(4))
             .map(|_| (self.text(), self.text()))

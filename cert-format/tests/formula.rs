@@ -28,7 +28,11 @@ fn the_strict_grammar_has_one_spelling_of_each_symbol() {
     let loose = [
         "1 ", " 1", "01", "0X1", "0xF", "0x01", "2*-3", "1+-1", "1−1", "v(1,2,3)", "J(5)",
     ];
-    for text in loose.into_iter().chain(["lucasV(1,2,3)", "1,000"]) {
+    for text in
+        loose
+            .into_iter()
+            .chain(["lucasV(1,2,3)", "1,000", "M7", "R7", "2**3", "2^{3}", "1e3"])
+    {
         assert!(parse(text).is_err(), "{text}");
         assert!(parse_number(text).is_ok(), "{text}");
     }
@@ -67,7 +71,8 @@ fn faults_give_column_and_cause() {
         ("12 34", "column 4: expected one of"),
         ("(1+2", "column 5: expected ')'"),
         ("0x", "column 3: expected a hexadecimal digit"),
-        ("1+M(5)", "column 3: unknown name 'M'"),
+        ("1+W(5)", "column 3: unknown name 'W'"),
+        ("6/2", "column 2: /, !, # and Phi cannot be used here"),
         ("J(1,2)", "column 3: expected one index"),
         ("J(-5)", "column 3: this argument must not be negative"),
         (
@@ -112,7 +117,7 @@ fn limits_hold_at_their_edges() {
 #[test]
 fn whatever_is_typed_prints_as_a_strict_formula_with_the_same_tree() {
     let tokens = [
-        "2", "07", "0xA", "1", "+", "-", "−", "*", "^", "(", ")", "v(1,", "3,", " ",
+        "2", "07", "0xA", "1", "+", "-", "−", "*", "^", "(", ")", "v(1,", "3,", " ", "M", "R", "e",
     ];
     let (mut seed, mut parsed) = (1_u64, 0);
     let mut below = |bound: usize| {

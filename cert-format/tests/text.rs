@@ -2,7 +2,7 @@
 
 use std::io;
 
-use pomcert_format::text::{Lines, Triples, read_number};
+use pomcert_format::text::{Lines, Triples, read_entries, read_number};
 
 /// The same text in each encoding, with each line end, with and without a mark.
 fn savings(text: &str) -> Vec<Vec<u8>> {
@@ -108,7 +108,7 @@ fn what_may_be_a_list_is_refused() {
         ("131\n\n127".into(), 3),
         (format!("{long}\n{long}"), 2),
         (format!("{long}\n{long}1"), 2),
-        (format!("{long}\n13\n17"), 3),
+        (format!("{long}\n13\n17"), 2),
         ("\n12\\\n".into(), 2),
         ("# none".into(), 1),
     ] {
@@ -181,4 +181,78 @@ fn a_triple_over_the_limit_is_refused_from_its_digits() {
         triples(text.as_bytes()),
         ["line 1: over the limit of 67108864 bits in a number"]
     );
+}
+
+fn entries(text: &str) -> Result<Vec<String>, u64> {
+    let entries = read_entries(text.as_bytes()).map_err(|error| error.line)?;
+    Ok(entries.into_iter().map(|entry| entry.text).collect())
+}
+
+#[test]
+fn a_mark_is_a_comment_only_where_it_cannot_be_part_of_the_number() {
+    for (text, number) in [
+        ("13#+1", "13#+1"),
+        ("13# # primorial", "13#"),
+        ("(3+4)#", "(3+4)#"),
+        ("13#note", "13#note"),
+        ("9//3", "9//3"),
+        ("9//(3)// note", "9//(3)"),
+        ("127//note", "127"),
+        ("127 # 3 digits", "127"),
+        ("127; // 3 digits", "127"),
+        ("#+1\n// 3\n127\n# -----\n#\n// 3 digits\n#131", "127"),
+        ("13\\\n# note\n1", "131"),
+    ] {
+        assert_eq!(entries(text), Ok(vec![number.into()]), "{text}");
+    }
+    for text in [
+        "13 #",
+        "13 #+1",
+        "13 # − 1",
+        "9 // 3",
+        "9 //",
+        "9 // M2",
+        "9 // V(1,2,3)",
+    ] {
+        assert_eq!(entries(text), Err(1), "{text}");
+    }
+    for text in ["13\n#+1", "9\n//3", "13\\\n#\n+1"] {
+        assert_eq!(entries(text), Err(2), "{text}");
+    }
+    let found = |c| format!("line 1: expected three decimal numbers p,A,x0, found '{c}'");
+    assert_eq!(
+        [triples(b"11,4,8#+1"), triples(b"11,4,8//2")].concat(),
+        [found('#'), found('/')]
+    );
+}
+
+#[test]
+fn lines_are_a_list_or_one_number_or_are_refused() {
+    let (long, even) = (digits(44), digits(46));
+    for (text, list) in [
+        ("127\n\n8191\nM7".to_owned(), vec!["127", "8191", "M7"]),
+        ("127,\n131".into(), vec!["127,", "131"]),
+        (
+            "V(1,\n2,3)\n*2\n5!\n7".into(),
+            vec!["V(1,2,3)*2", "5!", "7"],
+        ),
+        (format!("{long};\n{long};"), vec![&long, &long]),
+        (format!("13\n{long}\n{long}"), vec!["13", &long, &long]),
+    ] {
+        assert_eq!(entries(&text).unwrap(), list, "{text}");
+    }
+    for text in [
+        format!("{long}\n13"),
+        format!("{long}*2^200+1\n3*2^4-1"),
+        format!("{even}\n13\n{even}\n17"),
+        "2^89-1\n-1+2^127".into(),
+        "2*\n*3".into(),
+    ] {
+        assert_eq!(entries(&text), Err(2), "{text}");
+    }
+    let wrapped = read_entries(format!("{even}\n13").as_bytes())
+        .unwrap()
+        .remove(0);
+    assert_eq!(wrapped.text, format!("{even}13"));
+    assert!(wrapped.remark.unwrap().starts_with("lines 1 to 2"));
 }

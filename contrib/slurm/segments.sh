@@ -6,17 +6,34 @@
 # off first, as they could imitate any member.
 member() {
     local pattern="[{,]\"$1\":\"?([a-z0-9]+)"
+    [[ $1 != formula ]] || pattern='[{,]"formula":"([^"]+)'
     [[ ${2%%,\"unchecked_notes\":*} =~ $pattern ]] && echo "${BASH_REMATCH[1]}"
 }
 
-# Sets $sha256 and $segments from the certificate, or exits.
+# Takes the arguments EXPECT=... and POMVERIFY=..., which outrank the environment.
+take_settings() {
+    local setting
+    for setting in "$@"; do
+        case $setting in
+        EXPECT=*) EXPECT=${setting#*=} ;;
+        POMVERIFY=*) POMVERIFY=${setting#*=} ;;
+        *) echo "unknown argument: $setting" >&2 && exit 2 ;;
+        esac
+    done
+}
+
+# Sets $sha256, $segments and $number, which is in words, from the certificate; or exits.
 describe() {
-    local shown
+    local shown digits formula
     if ! shown=$("${POMVERIFY:-pomverify}" --show --json -- "$certificate") ||
         ! sha256=$(member sha256 "$shown") || ! segments=$(member segments "$shown"); then
         echo "$certificate: malformed: $shown"
         exit 2
     fi
+    digits=$(member digits "$shown") number=$(member first_digits "$shown")
+    ((digits <= ${#number})) || number+=...$(member last_digits "$shown")
+    if formula=$(member formula "$shown"); then number="$formula = $number"; fi
+    number+=" ($digits digits)"
 }
 
 # Prints the verdict that is stored for a segment of this certificate and this EXPECT, if any.

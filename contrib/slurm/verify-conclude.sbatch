@@ -1,7 +1,7 @@
 #!/bin/bash
 #SBATCH --job-name=pomverify-conclude
 #
-# Usage: verify-conclude.sbatch SCRIPTS CERTIFICATE DIR
+# Usage: verify-conclude.sbatch SCRIPTS CERTIFICATE DIR [EXPECT=NUMBER] [POMVERIFY=PROGRAM]
 # The last job that `verify` submits: writes DIR/verdict, which says "prime" only if every segment
 # of this very certificate has held. The exit status is that of pomverify.
 set -euo pipefail
@@ -9,6 +9,7 @@ set -euo pipefail
 certificate=$2 dir=$3
 # shellcheck source=contrib/slurm/segments.sh
 . "$1/segments.sh"
+take_settings "${@:4}"
 
 conclude() {
     local held=0 failed='' missing='' segment
@@ -27,7 +28,10 @@ conclude() {
         echo "$certificate: partial: nothing is proved until these segments are checked:$missing"
         return 3
     fi
-    echo "$certificate: prime: all $segments segments hold; certificate SHA-256 $sha256"
+    local expected="no number was expected"
+    [[ -z ${EXPECT:-} ]] || expected="it is the expected $EXPECT"
+    echo "$certificate: prime: all $segments segments hold; the number is $number; $expected;" \
+        "certificate SHA-256 $sha256"
 }
 
 status=0

@@ -3,13 +3,14 @@
 #SBATCH --open-mode=append
 #SBATCH --requeue
 #
-# Usage: verify-segment.sbatch SCRIPTS CERTIFICATE DIR
+# Usage: verify-segment.sbatch SCRIPTS CERTIFICATE DIR [EXPECT=NUMBER] [POMVERIFY=PROGRAM]
 # A task of the array that `verify` submits: checks one segment, and writes DIR/segment-I.json.
 set -euo pipefail
 
 certificate=$2 dir=$3 segment=$SLURM_ARRAY_TASK_ID
 # shellcheck source=contrib/slurm/segments.sh
 . "$1/segments.sh"
+take_settings "${@:4}"
 describe
 [[ $(verdict_of "$segment") != partial ]] || exit 0
 

@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use pomcert_format::formula::{self, Expr};
-use pomcert_format::text::{Triples, read_number};
+use pomcert_format::formula::{self, Expr, Operation};
+use pomcert_format::text::{Triples, read_entries};
 use pomcert_format::{Certificate, Hint};
 use pomprove::unstable::fuzz::{Candidates, Series, read_factors};
 use pomprove::unstable::fuzz::{Imported, J, import, to_json};
@@ -122,13 +122,24 @@ fn is_cheap(tree: &Expr) -> bool {
     }
 }
 
+/// Computes what is cheap, and refuses the rest.
+fn modest(operation: Operation) -> Option<String> {
+    let text = match operation {
+        Operation::Quotient(a, b) if is_cheap(a) && is_cheap(b) => format!("({a})/({b})"),
+        Operation::Factorial(n @ ..2000) => format!("{n}!"),
+        Operation::Primorial(n @ ..2000) => format!("{n}#"),
+        _ => return None,
+    };
+    Some(pomverify::evaluate(&text).ok()?.to_string_radix(16))
+}
+
 /// The two programs give a spelling the same value, and the prover's formula has that value too.
 fn number(data: &[u8]) {
     let text = String::from_utf8_lossy(data);
     if let Ok(tree) = formula::parse(&text) {
         assert_eq!(formula::parse(&tree.to_string()), Ok(tree));
     }
-    let cheap = match formula::parse_number(&text) {
+    let cheap = match formula::parse_spelling(&text, modest).map(|spelling| spelling.number) {
         Err(_) => return,
         Ok(formula::Number::Expr(tree)) => is_cheap(&tree),
         Ok(formula::Number::J(k) | formula::Number::F(k)) => k < 2000,
@@ -150,8 +161,8 @@ fn number(data: &[u8]) {
 
 /// The text readers end, and what they return has the promised shape.
 fn text(data: &[u8]) {
-    if let Ok(spelling) = read_number(data) {
-        number(spelling.as_bytes());
+    for entry in read_entries(data).unwrap_or_default() {
+        number(entry.text.as_bytes());
     }
     for (count, triple) in Triples::new(data).enumerate() {
         assert!(count <= data.len());

@@ -29,7 +29,46 @@ fn export(dir: &Sandbox, file: &str, format: &str) -> String {
 
 fn run_gp(dir: &Sandbox, file: &str) -> Run {
     dir.write("check.gp", export(dir, file, "gp"));
+    dir.run("sh", &["-c", GP])
+}
+
+/// The command of the manual.
+const GP: &str = "echo 'quit(2)' | gp -q -f check.gp";
+
+#[test]
+fn a_gp_script_that_is_cut_short_or_missing_never_exits_0() {
+    let dir = Sandbox::default();
+    assert!(
+        fs::read_to_string(repository().join("docs/exchange.md"))
+            .unwrap()
+            .contains(&GP.replace('|', "\\|"))
+    );
+    dir.run("sh", &["-c", GP]).exits(2);
+    let script = export(
+        &dir,
+        repository()
+            .join("fixtures/valid/M7.cbor")
+            .to_str()
+            .unwrap(),
+        "gp",
+    );
+    let opened = script.find("iferr(").unwrap() + "iferr(".len();
+    let line_ends = script.match_indices('\n').map(|found| found.0 + 1);
+    for end in (0..script.len())
+        .step_by(37)
+        .chain(line_ends)
+        .filter(|&end| end < script.len() - 2)
+    {
+        dir.write("check.gp", &script[..end]);
+        assert_ne!(dir.run("sh", &["-c", GP]).code, Some(0), "cut at {end}");
+        // Without the quit(2) on standard input, only the first lines can pass for a whole script.
+        let bare = dir.run("gp", &["-q", "-f", "check.gp"]).code;
+        assert!(bare != Some(0) || end < opened, "cut at {end}");
+    }
+    dir.write("check.gp", &script);
     dir.run("gp", &["-q", "-f", "check.gp"])
+        .exits(0)
+        .says("prime: 2^7-1, with 3 digits");
 }
 
 #[test]

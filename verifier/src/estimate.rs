@@ -2,38 +2,98 @@
 
 use std::time::{Duration, Instant};
 
-use pomcert_format::limits::{MAX_BITS, MAX_DEPTH};
-use pomcert_format::{Certificate, Hint, Proof};
+use pomcert_format::limits::MAX_DEPTH;
+use pomcert_format::{Certificate, Hint};
+use rug::Integer;
 
 use crate::engine::{Arithmetic, Modular};
 use crate::quick::{self, LAMBDA};
-use crate::{Engine, Error, integer, pomerance_proof};
+use crate::work::Work;
+use crate::{Engine, Error, Options, integer, pomerance_proof, work};
 
 /// About what the two inversions of a round and their formulas cost, in products.
 const DIVISIONS: u64 = 350;
 
-/// The time to check a Pomerance proof on one thread, scaled up from a few products modulo its n.
+/// Products are timed at no more than this size, which takes little time and memory.
+const TIMED_BITS: u64 = 1 << 21;
+/// Bytes of memory for each byte of the modulus, measured at their worst: with the transform, whose
+/// length is a power of 2, and with GMP, which also takes over above `TRANSFORM_BITS`.
+const TRANSFORM_MEMORY: u64 = 90;
+const GMP_MEMORY: u64 = 20;
+const TRANSFORM_BITS: u64 = 70_000_000;
+/// The program itself, and a thread's stack.
+const FIXED_BYTES: u64 = 8 << 20;
+
+/// What the full check of a certificate asks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Cost {
+    /// The work, in words.
+    pub description: String,
+    /// About the most memory that it takes with these options.
+    pub bytes: u64,
+}
+
+/// The cost, which is found at once. There is none for a certificate that is malformed.
+pub fn cost(certificate: &Certificate, options: &Options) -> Option<Cost> {
+    let Work {
+        description,
+        bits,
+        held_bytes,
+        ..
+    } = work(certificate)?;
+    let transforms = options.engine == Engine::Auto && bits <= TRANSFORM_BITS;
+    let ring = bits / 8
+        * if transforms {
+            TRANSFORM_MEMORY
+        } else {
+            GMP_MEMORY
+        };
+    let rings = certificate
+        .proof
+        .segments()
+        .min(options.threads.max(1) as u64);
+    Some(Cost {
+        description,
+        bytes: FIXED_BYTES + rings * (ring + held_bytes),
+    })
+}
+
+/// The time of the full check on one thread, scaled up from a few products.
 ///
-/// There is none for other kinds, nor where n or r plainly breaks the rules.
+/// There is none where the certificate is malformed, or n or r plainly breaks the rules.
 pub fn estimate(certificate: &Certificate, engine: Engine) -> Option<Duration> {
-    let Proof::Pomerance(proof) = &certificate.proof else {
-        return None;
-    };
-    let (n, bits) = (integer(&certificate.n), certificate.n.bits());
-    if n.is_even() || n < 5 || bits > MAX_BITS || proof.r > bits + 1 {
+    let (work, n) = (work(certificate)?, integer(&certificate.n));
+    let r_too_large = pomerance_proof(certificate).is_ok_and(|proof| proof.r > work.bits + 1);
+    if work.products == 0 {
+        return Some(Duration::ZERO);
+    } else if n.is_even() || n < 5 || r_too_large {
         return None;
     }
-    let ring = Modular::new(&n, engine, 1);
-    let mut value = n.clone() / 7 * 5;
+    let timed = work.bits.clamp(3, TIMED_BITS);
+    let modulus = match work.is_modulo_n {
+        true => (n >> (work.bits - timed) as u32) | 1,
+        false => (Integer::from(1) << timed as u32) - 1,
+    };
+    let engine = if work.bits > TRANSFORM_BITS {
+        Engine::Gmp
+    } else {
+        engine
+    };
+    let ring = Modular::new(&modulus, engine, 1);
+    let mut value = Integer::from(Integer::u_pow_u(3, timed as u32)) % &modulus;
     let (start, mut products) = (Instant::now(), 0_u32);
-    while products == 0 || (products < 1000 && start.elapsed() < Duration::from_millis(50)) {
+    while products < 3 || (products < 1000 && start.elapsed() < Duration::from_millis(50)) {
         value = ring.square(&value).ok()?;
         products += 1;
     }
+    // Longer products cost more for each bit, as they outgrow the caches, and packing costs too.
+    let longer = (work.bits as f64 / timed as f64).max(1.0).powf(1.15);
+    let packing = if work.is_modulo_n { 1.0 } else { 2.0 };
     Some(
         start
             .elapsed()
-            .mul_f64(5.0 * proof.r as f64 / f64::from(products)),
+            .mul_f64(longer * packing * work.products as f64 / f64::from(products)),
     )
 }
 

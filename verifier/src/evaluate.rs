@@ -1,6 +1,6 @@
 //! The value of a formula.
 
-use pomcert_format::formula::{self, Expr, Number, Sign};
+use pomcert_format::formula::{self, Expr, Number, Operation, Sign};
 use rug::Integer;
 use rug::ops::Pow;
 
@@ -12,7 +12,8 @@ use rug::ops::Pow;
 /// assert!(pomverify::evaluate("2^3^4").is_err());
 /// ```
 pub fn evaluate(text: &str) -> Result<Integer, String> {
-    let formula = match formula::parse_number(text).map_err(|error| error.to_string())? {
+    let spelling = formula::parse_spelling(text, compute).map_err(|error| error.to_string())?;
+    let formula = match spelling.number {
         Number::Expr(tree) => return Ok(value(&tree)),
         Number::J(k) => format!("2^({k}+2)+2*V(1,2,{k})+1"),
         Number::F(k) => format!("4^({k}+2)-4*V(1,4,{k})+1"),
@@ -33,6 +34,19 @@ pub fn evaluate(text: &str) -> Result<Integer, String> {
     formula::parse(&formula)
         .map(|tree| value(&tree))
         .map_err(|error| error.cause)
+}
+
+fn compute(operation: Operation) -> Option<String> {
+    let result: Integer = match operation {
+        Operation::Quotient(a, b) => {
+            let (a, b) = (value(a), value(b));
+            (b != 0 && a.is_divisible(&b)).then(|| a.div_exact(&b))?
+        }
+        Operation::Factorial(n) => Integer::factorial(n).into(),
+        Operation::Primorial(n) => Integer::primorial(n).into(),
+        _ => return None,
+    };
+    Some(result.to_string_radix(16))
 }
 
 /// The value of a tree that came from the parser, which has checked its digits and its limits.

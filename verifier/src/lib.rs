@@ -29,6 +29,7 @@ mod periods;
 mod pomerance;
 mod quick;
 mod triple;
+mod work;
 
 use pomcert_format::{Certificate, Hint, Nat, Pomerance, Proof};
 use rug::Integer;
@@ -37,10 +38,11 @@ use rug::integer::Order;
 use context::Context;
 pub use engine::Engine;
 pub use error::{Error, Invalid};
-pub use estimate::{estimate, least_quick_products, quick_products};
+pub use estimate::{Cost, cost, estimate, least_quick_products, quick_products};
 pub use evaluate::evaluate;
 pub use monitor::{Monitor, Saved};
 pub use triple::verify_triple;
+use work::Work;
 
 /// How to check a certificate.
 #[derive(Clone, Debug)]
@@ -161,6 +163,19 @@ fn check(
         other => Err(pomcert_format::Error::Kind(other.kind().into()).into()),
     }?;
     Ok(n)
+}
+
+/// What the check of a well-formed certificate has to do.
+fn work(certificate: &Certificate) -> Option<Work> {
+    certificate.validate().ok()?;
+    let bits = certificate.n.bits();
+    Some(match &certificate.proof {
+        Proof::Pomerance(proof) => pomerance::work(bits, proof),
+        Proof::Kummer(proof) => kummer::work(bits, proof),
+        Proof::Periods(proof) => periods::work(bits, proof),
+        Proof::Berrizbeitia(proof) => periods::work_berrizbeitia(bits, proof),
+        _ => Work::modulo_n("negligible".into(), 0, 0, 0),
+    })
 }
 
 fn integer(nat: &Nat) -> Integer {

@@ -9,6 +9,7 @@ use crate::context::Context;
 use crate::engine::{Arithmetic, Modular};
 use crate::error::{self, Error, require};
 use crate::integer;
+use crate::work::Work;
 
 /// (X : Z), with x = X/Z.
 pub(crate) type Point = [Integer; 2];
@@ -33,6 +34,12 @@ pub(crate) fn check(
             context,
         )
     })
+}
+
+/// Five products a doubling.
+pub(crate) fn work(bits: u64, proof: &Pomerance) -> Work {
+    let description = format!("{} products modulo n", 5 * u128::from(proof.r));
+    Work::modulo_n(description, bits, 5 * proof.r.min(bits + 1), 20)
 }
 
 /// Rules P1 and P2, the cheapest first.

@@ -1,6 +1,6 @@
 //! Formulas as syntax. Each program evaluates the tree with its own arithmetic.
 //!
-//! [`parse`] takes the strict grammar of a certificate's `formula`, and [`parse_number`] takes what
+//! [`parse`] takes the strict grammar of a certificate's `formula`, and [`parse_spelling`] takes what
 //! people type. Either returns only trees that are safe to evaluate: they are shallow, every exponent
 //! and Lucas index lies in 0..2^32, and no step exceeds the [limits](crate::limits).
 //!
@@ -13,13 +13,16 @@
 //! # Ok::<(), pomcert_format::formula::Error>(())
 //! ```
 
+mod near_miss;
 mod number;
+mod operation;
 mod parser;
 mod size;
 
 use std::fmt;
 
-pub use number::{Number, parse_number};
+pub use number::{Number, Spelling, parse_number, parse_spelling};
+pub use operation::{Compute, Operation};
 
 /// An integer expression. It displays in the strict grammar.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -75,7 +78,7 @@ impl std::error::Error for Error {}
 
 /// Parses a certificate's formula: no spaces, and one spelling of each symbol.
 pub fn parse(text: &str) -> Result<Expr, Error> {
-    parser::Parser::new(text, true).expression()
+    parser::Parser::new(text, true, None).expression()
 }
 
 impl Expr {

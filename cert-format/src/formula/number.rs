@@ -1,7 +1,7 @@
 //! Numbers as people type them.
 
 use super::parser::Parser;
-use super::{Error, Expr, size};
+use super::{Compute, Error, Expr, near_miss, size};
 
 /// A number named on a command line or in a file.
 ///
@@ -34,14 +34,50 @@ pub enum Number {
     Expr(Expr),
 }
 
+/// A number as it was typed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Spelling {
+    /// The number. The result of each [`Operation`](super::Operation) stands in it as a literal.
+    pub number: Number,
+    /// Whether there is such a literal outside an exponent, so that the tree makes a poor formula.
+    pub computed: bool,
+    /// Whether the tree reads otherwise than the text, as for `R19` or `27!+1`.
+    pub rewritten: bool,
+}
+
 /// Parses a family member, digits, or an expression, in any letter case and with any spacing.
+///
+/// `compute` supplies the arithmetic of `/`, `!`, `#` and `Phi`.
+pub fn parse_spelling(text: &str, compute: Compute) -> Result<Spelling, Error> {
+    parse(text, Some(compute)).map_err(|error| with_guess(text, error))
+}
+
+/// As [`parse_spelling`], but it refuses what needs arithmetic.
 pub fn parse_number(text: &str) -> Result<Number, Error> {
-    let mut parser = Parser::new(text, false);
+    let parsed = parse(text, None).map_err(|error| with_guess(text, error));
+    parsed.map(|spelling| spelling.number)
+}
+
+fn with_guess(text: &str, mut error: Error) -> Error {
+    let parses = |guess: &str| parse(guess, Some(|_| Some("1".into()))).is_ok();
+    if !parses(text)
+        && let Some(guess) = near_miss::guesses(text)
+            .into_iter()
+            .find(|guess| parses(guess))
+    {
+        error.cause += &format!("; did you mean {guess}?");
+    }
+    error
+}
+
+fn parse(text: &str, compute: Option<Compute>) -> Result<Spelling, Error> {
+    let mut parser = Parser::new(text, false, compute);
     parser.peek();
     let name = parser.take_while(|c| c.is_ascii_alphabetic());
     let number = match format!("{name:.7}").to_ascii_lowercase().as_str() {
-        "j" => Number::J(subscript(&mut parser)?),
-        "f" => Number::F(subscript(&mut parser)?),
+        "j" => Number::J(parser.subscript()?),
+        "f" => Number::F(parser.subscript()?),
         "cm" => Number::Cm {
             d: argument(&mut parser, '(')?,
             a: argument(&mut parser, ',')?,
@@ -54,12 +90,13 @@ pub fn parse_number(text: &str) -> Result<Number, Error> {
         },
         _ => {
             let plain = ungrouped(text.trim());
-            let tree = Parser::new(plain.as_deref().unwrap_or(text), false).expression();
-            return tree.map(Number::Expr);
+            let mut parser = Parser::new(plain.as_deref().unwrap_or(text), false, compute);
+            let number = Number::Expr(parser.expression()?);
+            return Ok(parser.spelling(number));
         }
     };
     match parser.peek() {
-        None => Ok(number),
+        None => Ok(parser.spelling(number)),
         Some(_) => Err(parser.expected("the end, as a family member stands alone")),
     }
 }
@@ -75,42 +112,53 @@ fn ungrouped(text: &str) -> Option<String> {
         .then(|| text.replace(',', ""))
 }
 
-/// The index in `J(5)`, `J5`, `J_5` or `J_{5}`.
-fn subscript(parser: &mut Parser) -> Result<u64, Error> {
-    parser.eat('_');
-    let close = [('(', ')'), ('{', '}')]
-        .into_iter()
-        .find(|pair| parser.eat(pair.0));
-    parser.peek();
-    let start = parser.rest;
-    let digits = parser.take_while(|c| c.is_ascii_digit() || c == ',');
-    let index = if digits.contains(',') || close.is_none() {
-        let plain = ungrouped(digits).unwrap_or_else(|| digits.into());
-        let cause = "expected one index below 2^64, as in J(1129) or J(1,111,930)";
-        plain.parse().map_err(|_| parser.error_at(start, cause))?
-    } else {
-        parser.rest = start;
-        small(parser)?
-    };
-    close.map_or(Ok(()), |pair| parser.expect(pair.1))?;
-    Ok(index)
+impl Parser<'_> {
+    /// The index in `J(5)`, `J5`, `J_5` or `J_{5}`.
+    fn subscript(&mut self) -> Result<u64, Error> {
+        self.eat('_');
+        let close = [('(', ')'), ('{', '}')]
+            .into_iter()
+            .find(|pair| self.eat(pair.0));
+        self.peek();
+        let start = self.rest;
+        let digits = self.take_while(|c| c.is_ascii_digit() || c == ',');
+        let index = if digits.contains(',') || close.is_none() {
+            let plain = ungrouped(digits).unwrap_or_else(|| digits.into());
+            let cause = "expected one index below 2^64, as in J(1129) or J(1,111,930)";
+            plain.parse().map_err(|_| self.error_at(start, cause))?
+        } else {
+            self.rest = start;
+            self.small()?
+        };
+        close.map_or(Ok(()), |pair| self.expect(pair.1))?;
+        Ok(index)
+    }
+
+    /// An argument of a family.
+    fn small<T: TryFrom<i64>>(&mut self) -> Result<T, Error> {
+        self.peek();
+        let start = self.rest;
+        let value = size::small_value(&self.sum()?)
+            .ok_or_else(|| self.error_at(start, "this argument must be an integer below 2^63"))?;
+        T::try_from(value).map_err(|_| self.error_at(start, "this argument must not be negative"))
+    }
+
+    fn spelling(&self, number: Number) -> Spelling {
+        Spelling {
+            number,
+            computed: self.computed,
+            rewritten: self.rewritten,
+        }
+    }
 }
 
 fn argument<T: TryFrom<i64>>(parser: &mut Parser, before: char) -> Result<T, Error> {
     parser.expect(before)?;
-    small(parser)
+    parser.small()
 }
 
 fn last_argument(parser: &mut Parser, before: char) -> Result<u64, Error> {
     let value = argument(parser, before)?;
     parser.expect(')')?;
     Ok(value)
-}
-
-fn small<T: TryFrom<i64>>(parser: &mut Parser) -> Result<T, Error> {
-    parser.peek();
-    let start = parser.rest;
-    let value = size::small_value(&parser.sum()?)
-        .ok_or_else(|| parser.error_at(start, "this argument must be an integer below 2^63"))?;
-    T::try_from(value).map_err(|_| parser.error_at(start, "this argument must not be negative"))
 }

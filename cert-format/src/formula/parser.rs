@@ -1,6 +1,7 @@
 //! Recursive descent. Only a parenthesis recurses, so the depth limit bounds the stack.
 
-use super::{Error, Expr, Sign, size};
+use super::operation::{cyclotomic, literal, power_less_one};
+use super::{Compute, Error, Expr, Operation, Sign, size};
 use crate::limits::{MAX_BITS, MAX_FORMULA_DEPTH, MAX_FORMULA_TERMS, too_many_bits};
 
 pub(super) struct Parser<'a> {
@@ -10,6 +11,13 @@ pub(super) struct Parser<'a> {
     strict: bool,
     depth: usize,
     literals: usize,
+    compute: Option<Compute>,
+    /// The sizes of what has been computed.
+    work: u64,
+    /// How many exponents are open.
+    raised: usize,
+    pub computed: bool,
+    pub rewritten: bool,
 }
 
 /// The ASCII operator for a sign pasted from typeset text.
@@ -21,14 +29,28 @@ fn plain(c: char) -> char {
     }
 }
 
+/// One factor, or the product of several.
+fn product_of(mut factors: Vec<Expr>) -> Expr {
+    if factors.len() == 1 {
+        factors.remove(0)
+    } else {
+        Expr::Product(factors)
+    }
+}
+
 impl<'a> Parser<'a> {
-    pub(super) fn new(text: &'a str, strict: bool) -> Self {
+    pub(super) fn new(text: &'a str, strict: bool, compute: Option<Compute>) -> Self {
         Self {
             text,
             rest: text,
             strict,
             depth: 0,
             literals: 0,
+            compute,
+            work: 0,
+            raised: 0,
+            computed: false,
+            rewritten: false,
         }
     }
 
@@ -83,7 +105,11 @@ impl<'a> Parser<'a> {
     pub(super) fn expression(&mut self) -> Result<Expr, Error> {
         let tree = self.sum()?;
         if self.peek().is_some() {
-            return Err(self.expected("one of + - * ^ or the end"));
+            return Err(self.expected(if self.strict {
+                "one of + - * ^ or the end"
+            } else {
+                "one of + - * / ^ or the end"
+            }));
         }
         size::check(&tree).map_err(|cause| Error {
             column: None,
@@ -112,81 +138,193 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Takes a spelling that only people use.
+    fn eat_loose(&mut self, symbol: &str) -> bool {
+        self.peek();
+        let rest = self.rest.strip_prefix(symbol).filter(|_| !self.strict);
+        rest.map(|rest| self.rest = rest).is_some()
+    }
+
+    /// The result of an operation whose sign stands where `place` remained.
+    fn perform(&mut self, place: &str, operation: Operation) -> Result<Expr, Error> {
+        (self.rewritten, self.computed) = (true, self.computed || self.raised == 0);
+        let compute = self
+            .compute
+            .ok_or("/, !, # and Phi cannot be used here".to_owned());
+        let result = compute.and_then(|compute| operation.perform(compute, &mut self.work));
+        result.map_err(|cause| self.error_at(place, cause))
+    }
+
     fn product(&mut self) -> Result<Expr, Error> {
-        let mut factors = Vec::new();
-        while factors.is_empty() || self.eat('*') {
-            let negative = !self.strict && self.eat('-');
-            let power = self.power()?;
-            factors.push(if negative {
-                Expr::Sum(vec![(Sign::Minus, power)])
+        let mut factors = vec![self.factor()?];
+        loop {
+            self.peek();
+            let place = self.rest;
+            if self.eat('*') {
+                factors.push(self.factor()?);
+            } else if self.eat_loose("//") || self.eat_loose("/") {
+                let (dividend, divisor) = (product_of(factors), self.factor()?);
+                factors = vec![self.perform(place, Operation::Quotient(&dividend, &divisor))?];
             } else {
-                power
-            });
+                return Ok(product_of(factors));
+            }
         }
-        Ok(if factors.len() == 1 {
-            factors.remove(0)
-        } else {
-            Expr::Product(factors)
-        })
+    }
+
+    fn factor(&mut self) -> Result<Expr, Error> {
+        if !self.strict && self.eat('-') {
+            return Ok(Expr::Sum(vec![(Sign::Minus, self.power()?)]));
+        }
+        self.power()
+    }
+
+    fn eat_caret(&mut self) -> bool {
+        self.eat('^') || self.eat_loose("**")
     }
 
     fn power(&mut self) -> Result<Expr, Error> {
         let base = self.atom()?;
-        if !self.eat('^') {
+        let base = self.postfix(base)?;
+        if !self.eat_caret() {
             return Ok(base);
         }
-        let exponent = self.atom()?;
-        if self.peek() == Some('^') {
-            return Err(self.error_at(self.rest, "a^b^c is ambiguous: write a^(b^c) or (a^b)^c"));
+        self.raised += 1;
+        let exponent = match self.peek() {
+            Some('{') if !self.strict => self.bracketed(['{', '}'], Self::sum)?,
+            _ => self.atom()?,
+        };
+        self.raised -= 1;
+        let (next, place) = (self.peek(), self.rest);
+        match next {
+            Some(c @ ('!' | '#')) if !self.strict => Err(self.error_at(
+                place,
+                format!("a^b{c} is ambiguous: write a^(b{c}) or (a^b){c}"),
+            )),
+            _ if self.eat_caret() => {
+                Err(self.error_at(place, "a^b^c is ambiguous: write a^(b^c) or (a^b)^c"))
+            }
+            _ => Ok(Expr::Power(base.into(), exponent.into())),
         }
-        Ok(Expr::Power(base.into(), exponent.into()))
+    }
+
+    /// n! or n#. A second sign is left to be refused, as n!! is no factorial of a factorial.
+    fn postfix(&mut self, operand: Expr) -> Result<Expr, Error> {
+        self.peek();
+        let place = self.rest;
+        let operation = if self.eat_loose("!") {
+            Operation::Factorial
+        } else if self.eat_loose("#") {
+            Operation::Primorial
+        } else {
+            return Ok(operand);
+        };
+        let cause = "! and # need a number from 0 to 2^32 - 1: this is negative or too large";
+        let n = size::index(&operand).map_err(|_| self.error_at(place, cause))?;
+        self.perform(place, operation(n as u32))
     }
 
     fn atom(&mut self) -> Result<Expr, Error> {
         match self.peek() {
-            Some('0'..='9') => self.literal(),
-            Some('(') => self.parenthesised(Self::sum),
-            Some('a'..='z' | 'A'..='Z') => self.lucas(),
+            Some('0'..='9') => self.scientific(),
+            Some('(') => self.bracketed(['(', ')'], Self::sum),
+            Some('a'..='z' | 'A'..='Z') => self.named(),
             _ => Err(self.expected("a number")),
         }
     }
 
-    fn parenthesised<T>(&mut self, inside: fn(&mut Self) -> Result<T, Error>) -> Result<T, Error> {
+    fn bracketed<T>(
+        &mut self,
+        [open, close]: [char; 2],
+        inside: fn(&mut Self) -> Result<T, Error>,
+    ) -> Result<T, Error> {
         if self.depth == MAX_FORMULA_DEPTH {
             let cause = format!("over the limit of {MAX_FORMULA_DEPTH} nested parentheses");
             return Err(self.error_at(self.rest, cause));
         }
-        self.expect('(')?;
+        self.expect(open)?;
         self.depth += 1;
         let value = inside(self)?;
         self.depth -= 1;
-        self.expect(')')?;
+        self.expect(close)?;
         Ok(value)
     }
 
-    fn lucas(&mut self) -> Result<Expr, Error> {
+    fn arguments<const N: usize>(&mut self) -> Result<[Expr; N], Error> {
+        self.bracketed(['(', ')'], |parser| {
+            let mut arguments = std::array::from_fn(|_| literal(0));
+            for (i, argument) in arguments.iter_mut().enumerate() {
+                if i > 0 {
+                    parser.expect(',')?;
+                }
+                *argument = parser.sum()?;
+            }
+            Ok(arguments)
+        })
+    }
+
+    fn named(&mut self) -> Result<Expr, Error> {
         let start = self.rest;
         let name = self.take_while(|c| c.is_ascii_alphabetic());
-        let is = |short: &str, long: &str| match self.strict {
-            true => name == short,
-            false => name.eq_ignore_ascii_case(short) || name.eq_ignore_ascii_case(long),
+        match (
+            self.strict,
+            name,
+            format!("{name:.7}").to_ascii_lowercase().as_str(),
+        ) {
+            (_, "U", _) | (false, _, "u" | "lucasu") => Ok(Expr::U(self.arguments()?.into())),
+            (_, "V", _) | (false, _, "v" | "lucasv") => Ok(Expr::V(self.arguments()?.into())),
+            (false, _, "m") => Ok(power_less_one(literal(2), self.index_of_name()?)),
+            // (10^k − 1)/9 is a Lucas sequence.
+            (false, _, "r") => Ok(Expr::U(
+                [literal(11), literal(10), self.index_of_name()?].into(),
+            )),
+            (false, _, "phi") => {
+                let [n, x] = self.arguments()?;
+                let [above, below] =
+                    cyclotomic(&n, &x).map_err(|cause| self.error_at(start, cause))?;
+                self.perform(start, Operation::Quotient(&above, &below))
+            }
+            _ => {
+                let known = if self.strict {
+                    "U and V"
+                } else {
+                    "M, R, Phi, U and V"
+                };
+                Err(self.error_at(
+                    start,
+                    format!("unknown name '{name:.20}': an expression may use {known} only"),
+                ))
+            }
+        }
+    }
+
+    /// The index of M or R, which counts towards the limit on literals.
+    fn index_of_name(&mut self) -> Result<Expr, Error> {
+        self.rewritten = true;
+        self.eat('_');
+        match self.peek() {
+            Some('(') => self.bracketed(['(', ')'], Self::sum),
+            Some('{') => self.bracketed(['{', '}'], Self::sum),
+            Some('0'..='9') => self.literal(),
+            _ => Err(self.expected("an index, as in M127 or R(1031)")),
+        }
+    }
+
+    /// A literal, or 3e5. A spreadsheet's 1.23457E+18 has lost its digits, and is not taken.
+    fn scientific(&mut self) -> Result<Expr, Error> {
+        let mantissa = self.literal()?;
+        let exponent = self.rest.strip_prefix(['e', 'E']);
+        let Some(rest) =
+            exponent.filter(|rest| !self.strict && rest.starts_with(|c: char| c.is_ascii_digit()))
+        else {
+            return Ok(mantissa);
         };
-        let sequence = if is("U", "lucasU") {
-            Expr::U
-        } else if is("V", "lucasV") {
-            Expr::V
+        self.rest = rest;
+        let power = Expr::Power(literal(10).into(), self.literal()?.into());
+        Ok(if mantissa == literal(1) {
+            power
         } else {
-            let cause = format!("unknown name '{name:.20}': an expression may use U and V only");
-            return Err(self.error_at(start, cause));
-        };
-        self.parenthesised(|parser| {
-            let p = parser.sum()?;
-            parser.expect(',')?;
-            let q = parser.sum()?;
-            parser.expect(',')?;
-            Ok([p, q, parser.sum()?].into())
+            Expr::Product(vec![mantissa, power])
         })
-        .map(sequence)
     }
 
     fn literal(&mut self) -> Result<Expr, Error> {

@@ -27,7 +27,7 @@ pub(super) fn small_value(tree: &Expr) -> Option<i64> {
     }
 }
 
-fn index(tree: &Expr) -> Result<u64, String> {
+pub(super) fn index(tree: &Expr) -> Result<u64, String> {
     match small_value(tree) {
         Some(value @ 0..=0xffff_ffff) => Ok(value as u64),
         Some(..0) => Err("an exponent or Lucas index is negative".into()),
@@ -36,7 +36,7 @@ fn index(tree: &Expr) -> Result<u64, String> {
 }
 
 /// Adds one step of the given size to `work`.
-fn step(size: u64, work: &mut u64) -> Result<u64, String> {
+pub(super) fn step(size: u64, work: &mut u64) -> Result<u64, String> {
     *work += size;
     if size > MAX_FORMULA_BITS {
         Err(format!(
@@ -52,7 +52,7 @@ fn step(size: u64, work: &mut u64) -> Result<u64, String> {
 }
 
 /// An s with |value| ≤ 2^s. Sizes are at most 2^27 and indices below 2^32, so nothing overflows.
-fn size(tree: &Expr, work: &mut u64) -> Result<u64, String> {
+pub(super) fn size(tree: &Expr, work: &mut u64) -> Result<u64, String> {
     match tree {
         Expr::Literal { radix, digits } => match u64::from_str_radix(digits, *radix) {
             Ok(value) => step((64 - value.saturating_sub(1).leading_zeros()).into(), work),

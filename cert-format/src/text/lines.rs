@@ -15,7 +15,8 @@ pub struct Line {
 }
 
 impl Line {
-    /// The text before any `#` or `//` comment, trimmed.
+    /// The text before any `#` or `//` comment, trimmed. A mark that touches a number, as in `13#+1`
+    /// or `9//3`, is no comment.
     pub fn content(&self) -> &str {
         uncommented(&self.text).trim()
     }
@@ -29,8 +30,31 @@ pub(super) fn uncommented(text: &str) -> &str {
     if ERROR_CELLS.iter().any(|cell| first_cell.starts_with(cell)) {
         return text;
     }
-    let text = text.split_once('#').map_or(text, |parts| parts.0);
-    text.split_once("//").map_or(text, |parts| parts.0)
+    let starts_comment = |&at: &usize| {
+        let (before, rest) = text.split_at(at);
+        let touches = before.ends_with(|c: char| c.is_alphanumeric() || ")}!#/".contains(c));
+        (rest.starts_with('#') && !touches)
+            || (rest.starts_with("//") && !(touches && could_continue(rest)))
+    };
+    let comment = text
+        .match_indices(['#', '/'])
+        .map(|found| found.0)
+        .find(starts_comment);
+    &text[..comment.unwrap_or(text.len())]
+}
+
+/// Whether text that starts with `#` or `//` could be a primorial or a division that goes on.
+pub(crate) fn could_continue(text: &str) -> bool {
+    if let Some(rest) = text.strip_prefix('#').map(str::trim_start) {
+        return rest.chars().next().is_none_or(|c| "+-*/^)},;\\\u{2212}\u{d7}\u{b7}\u{22c5}\u{2217}\u{2219}\u{2010}\u{2011}\u{2012}\u{2013}".contains(c));
+    }
+    text.strip_prefix("//").is_some_and(|rest| {
+        // A name, as in M7 or V(1,2,3), is followed by its argument.
+        let rest = rest.trim_start();
+        let after_name = rest.trim_start_matches(|c: char| c.is_ascii_alphabetic());
+        rest.is_empty()
+            || after_name.starts_with(|c: char| c.is_ascii_digit() || "({_-\\\u{2212}".contains(c))
+    })
 }
 
 /// The lines of UTF-8 or UTF-16, with or without a byte-order mark, ended by LF, CR LF or CR.

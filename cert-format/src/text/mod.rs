@@ -18,7 +18,7 @@ mod triples;
 use std::fmt;
 
 pub use lines::{Line, Lines};
-pub use number::read_number;
+pub use number::{Entry, read_entries, read_entry, read_number};
 pub use triples::{Triple, Triples};
 
 /// Lines shorter than this were not broken by a wrap, unless a backslash says so.

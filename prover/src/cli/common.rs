@@ -1,7 +1,7 @@
 //! The flags and the output that several commands share.
 
 use std::fs::File;
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, BufReader, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
@@ -12,7 +12,7 @@ use serde_json::{Value, json};
 use crate::math::bytes::sha256;
 use crate::ring::{Kernel, RingOptions};
 use crate::session::checkpoint::Checkpoint;
-use crate::session::{Session, hinting};
+use crate::session::{Session, hinting, store};
 use crate::{Error, Number};
 
 /// The flags of every long-running command.
@@ -30,6 +30,9 @@ pub(crate) struct RunArgs {
     /// Vector kernel: avx512, avx2 or portable [default: the best this processor has]
     #[arg(long, value_name = "NAME")]
     kernel: Option<Kernel>,
+    /// Whether standard output carries a file, so that results go to standard error.
+    #[arg(skip)]
+    piped: bool,
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -88,11 +91,22 @@ impl RunArgs {
 
     /// Prints one result: `object` with `--json`, else `text`.
     pub(crate) fn report(&self, text: &str, object: &Value) -> Result<(), Error> {
-        if self.json {
-            print_line(&object.to_string())
+        let line = if self.json {
+            format!("{object}\n")
         } else {
-            print_line(text)
+            format!("{text}\n")
+        };
+        if self.piped {
+            // The file is what was asked for, and it has been written.
+            let _ = io::Write::write_all(&mut io::stderr(), line.as_bytes());
+            return Ok(());
         }
+        store::print(line.as_bytes())
+    }
+
+    /// Takes note of where the command's file goes.
+    pub(crate) fn writing(&mut self, output: &Path) {
+        self.piped = store::is_stdout(output);
     }
 }
 
@@ -123,7 +137,11 @@ pub(crate) fn prime_result(number: &Number, certificate: &Path) -> (String, Valu
     // Counting them again would convert the number to decimal again.
     let digits = object["digits"].as_u64().unwrap_or_default() as usize;
     let (digits, path) = (counted(digits, "digit"), certificate.display());
-    let words = format!("prime ({digits}): wrote {path}");
+    // An abridged name has the count in it.
+    let words = match number.to_string().ends_with(" digits)") {
+        true => format!("prime: wrote {path}"),
+        false => format!("prime ({digits}): wrote {path}"),
+    };
     (words, object)
 }
 
@@ -132,18 +150,6 @@ pub(crate) fn undecided_result(number: &Number, why: &str) -> (String, Value) {
     let mut object = result_object("undecided", number);
     object["reason"] = why.into();
     (format!("undecided: {why}"), object)
-}
-
-/// Writes to standard output. A reader that has left is an error like any other, not a panic.
-pub(crate) fn print(bytes: &[u8]) -> Result<(), Error> {
-    let mut out = io::stdout().lock();
-    let written = out.write_all(bytes).and_then(|()| out.flush());
-    written.map_err(Error::io("write to", Path::new("standard output")))
-}
-
-/// Writes a line to standard output.
-pub(crate) fn print_line(line: &str) -> Result<(), Error> {
-    print(format!("{line}\n").as_bytes())
 }
 
 /// Applies `parse` to a file, and names the file in any error.

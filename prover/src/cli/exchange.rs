@@ -6,13 +6,13 @@ use pomcert_format::Certificate;
 use rug::Integer;
 
 use super::Status;
-use super::common::{RunArgs, print, read, read_certificate};
+use super::common::{RunArgs, read, read_certificate};
 use crate::exchange::{self, Imported, gp, json, triple};
 use crate::math::bytes::nat;
 use crate::methods::pomerance::Walker;
 use crate::prove::encode;
-use crate::session::checkpoint::with_suffix;
-use crate::session::store;
+use crate::session::checkpoint::beside;
+use crate::session::{certificates, store};
 use crate::{Error, Number};
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -30,16 +30,16 @@ enum Format {
 #[command(after_help = "\
 Examples:
   pomprove export J1129.cbor --format triple
-  pomprove export J1129.cbor --format gp -o check.gp && gp -q -f check.gp </dev/null")]
+  pomprove export J1129.cbor --format gp -o check.gp && echo 'quit(2)' | gp -q -f check.gp")]
 pub(crate) struct ExportArgs {
     /// The certificate, or - for standard input
     file: PathBuf,
     /// What to write
     #[arg(long, value_enum, ignore_case = true)]
     format: Format,
-    /// Where to write it [default: standard output]
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
+    /// Where to write it, or - for standard output
+    #[arg(short, long, value_name = "FILE", default_value = "-")]
+    output: PathBuf,
 }
 
 /// Turn a Pomerance triple, or exported JSON, into a certificate
@@ -53,7 +53,7 @@ Importing proves nothing: run pomverify on the result.")]
 pub(crate) struct ImportArgs {
     /// The text, or - for standard input
     file: PathBuf,
-    /// Where to write the certificate
+    /// Where to write the certificate, or - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     #[command(flatten)]
@@ -67,23 +67,25 @@ pub(crate) fn export(args: ExportArgs) -> Result<Status, Error> {
         Format::Json => json::write(&certificate),
         Format::Gp => gp::write(&certificate),
     }?;
-    match args.output {
-        Some(path) => store::create(&path, text.as_bytes()),
-        None => print(text.as_bytes()),
-    }?;
+    store::create(&args.output, text.as_bytes())?;
     Ok(Status::Success)
 }
 
-pub(crate) fn import(args: ImportArgs) -> Result<Status, Error> {
+pub(crate) fn import(mut args: ImportArgs) -> Result<Status, Error> {
+    args.run.writing(&args.output);
+    store::require_writable(&args.output)?;
     match read(&args.file, exchange::read)? {
-        Imported::Certificate(certificate) => deliver(&args, &certificate),
+        Imported::Certificate(certificate) => {
+            store::create(&args.output, &encode(&certificate)?)?;
+            report(&args)
+        }
         Imported::Triple(triple) => import_triple(&args, triple),
     }
 }
 
 fn import_triple(args: &ImportArgs, [p, a, x]: [Integer; 3]) -> Result<Status, Error> {
     let number = Number::of_value(p, None)?;
-    let checkpoint = with_suffix(&args.output, ".checkpoint");
+    let checkpoint = beside(&args.output, || format!("{}.import", number.file_stem()));
     let mut session = args
         .run
         .session(&format!("import {a:x} {x:x}"), &number, checkpoint)?;
@@ -97,11 +99,10 @@ fn import_triple(args: &ImportArgs, [p, a, x]: [Integer; 3]) -> Result<Status, E
     session.clear();
     let mut certificate = Certificate::new(nat(number.value()), completed?.into());
     certificate.formula = number.formula().map(String::from);
-    session.conclude(deliver(args, &certificate))
+    session.conclude(certificates::store(&args.output, &certificate).and_then(|_| report(args)))
 }
 
-fn deliver(args: &ImportArgs, certificate: &Certificate) -> Result<Status, Error> {
-    store::create(&args.output, &encode(certificate)?)?;
+fn report(args: &ImportArgs) -> Result<Status, Error> {
     let path = args.output.to_string_lossy();
     let object = serde_json::json!({ "verdict": "unchecked", "certificate": path });
     args.run

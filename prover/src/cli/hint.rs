@@ -21,7 +21,7 @@ pub(crate) struct Args {
     /// The certificate, or - for standard input
     #[arg(value_name = "CERT")]
     certificate: PathBuf,
-    /// Where to write the hint [default: the certificate's name with .hint]
+    /// Where to write the hint, or - for standard output [default: the certificate's name with .hint]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The number of rounds; each halves the doublings to check [default: nearly the quickest]
@@ -34,7 +34,7 @@ pub(crate) struct Args {
     run: RunArgs,
 }
 
-pub(crate) fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     let output = match args.output {
         Some(output) => output,
         None if args.certificate == Path::new("-") => {
@@ -44,6 +44,7 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
         }
         None => Hint::path_beside(&args.certificate),
     };
+    args.run.writing(&output);
     let certificate = read_certificate(&args.certificate)?;
     let number = Number::of_certificate(&certificate)?;
     let stored = hinting::run(Request {

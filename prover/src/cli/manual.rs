@@ -6,9 +6,9 @@ use std::path::PathBuf;
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use super::common::print;
 use super::{Cli, Status};
 use crate::Error;
+use crate::session::store::print;
 
 /// Print a completion script for a shell
 #[derive(clap::Args)]

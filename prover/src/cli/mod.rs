@@ -24,7 +24,7 @@ Examples:
   pomprove search J --from 1 --to 20000 --dir hunt
 
 Exit status:
-  0 prime, or done    1 composite    2 bad usage, input or I/O    3 undecided
+  0 prime, or done    1 composite    2 usage, input, I/O or memory    3 undecided
   128 + n: stopped by signal n, with a checkpoint saved";
 
 /// Proves huge primes with elliptic curves, and writes certificates for pomverify
@@ -44,6 +44,12 @@ enum Command {
     Hunt(hunt::Command),
     Export(exchange::ExportArgs),
     Import(exchange::ImportArgs),
+    /// Use pomverify
+    #[command(hide = true, alias = "check", disable_help_flag = true)]
+    Verify {
+        #[arg(allow_hyphen_values = true, trailing_var_arg = true)]
+        arguments: Vec<std::ffi::OsString>,
+    },
     Completions(manual::CompletionsArgs),
     Man(manual::ManArgs),
 }
@@ -59,6 +65,7 @@ enum Status {
 /// Runs `pomprove` with the arguments of the process.
 pub fn main() -> ExitCode {
     signal::survive_size_limit();
+    signal::exit_on_abort();
     let result = match Cli::parse().command {
         Command::Prove(args) => prove::run(args),
         Command::Hint(args) => hint::run(args),
@@ -66,6 +73,19 @@ pub fn main() -> ExitCode {
         Command::Hunt(command) => hunt::run(command),
         Command::Export(args) => exchange::export(args),
         Command::Import(args) => exchange::import(args),
+        Command::Verify { arguments } => {
+            let mut line: Vec<_> = arguments
+                .iter()
+                .map(|word| word.to_string_lossy())
+                .collect();
+            if line.is_empty() {
+                line.push("FILE".into());
+            }
+            Err(Error::Input(format!(
+                "certificates are checked by a separate program, which trusts nothing that this one does: pomverify {}",
+                line.join(" ")
+            )))
+        }
         Command::Completions(args) => manual::completions(args),
         Command::Man(args) => manual::man(args),
     };

@@ -1,8 +1,6 @@
 //! `pomprove prove`.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use pomcert_format::{Certificate, Hint, Pomerance, Proof, limits};
@@ -14,10 +12,10 @@ use crate::math::bytes::nat;
 use crate::math::bytes::sha256;
 use crate::methods::pomerance::hint::why_none;
 use crate::prove::{encode, prove_on};
-use crate::session::checkpoint::with_suffix;
-use crate::session::hinting;
+use crate::session::checkpoint::beside;
 use crate::session::input;
 use crate::session::store;
+use crate::session::{certificates, hinting};
 use crate::{Error, Method, Number, Options, Reason, Verdict};
 
 /// Decide whether a number is prime, and write a certificate if it is
@@ -28,7 +26,9 @@ Numbers:
   F(k)          4^(k+2)-4*V(1,4,k)+1
   cm(D,a,b,k)   Norm(1+(a+bw)w^k), for D = -4, -7, -8 or -15
   kummer(m,n)   4*m^2*5^n-1
-  otherwise     decimal, 0x hex, or + - * ^ ( ) with V(P,Q,n) and U(P,Q,n)
+  M127, R1031   2^127-1, and the number of 1031 ones
+  otherwise     decimal, 0x hex, 1e100, + - * ^ ( ), exact /, n!, p#,
+                Phi(n,x), V(P,Q,n) and U(P,Q,n)
   @FILE         any of these, read from a file
 
 Examples:
@@ -42,7 +42,7 @@ pub(crate) struct Args {
     /// The number to decide
     #[arg(allow_negative_numbers = true)]
     number: String,
-    /// Where to write the certificate [default: named after the number, as J1129.cbor]
+    /// Where to write the certificate, or - for standard output [default: named after the number, as J1129.cbor]
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// The kind of proof
@@ -72,7 +72,7 @@ fn key_and_value(text: &str) -> Result<(String, String), String> {
     }
 }
 
-pub(crate) fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     let number = input::number(&args.number)?;
     let mut notes = BTreeMap::new();
     for (key, value) in &args.notes {
@@ -86,13 +86,19 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
         notes,
         threads: args.run.threads(),
     };
-    let default_output = || format!("{}.cbor", number.file_stem()).into();
-    let output: PathBuf = args.output.unwrap_or_else(default_output);
+    let default_name = || format!("{}.cbor", number.file_stem());
+    let output = args.output.unwrap_or_else(|| default_name().into());
+    args.run.writing(&output);
+    if args.hint && store::is_stdout(&output) {
+        return Err(Error::Input(
+            "--hint writes beside the certificate, so that needs a file".into(),
+        ));
+    }
     check_in_advance(&number, &options, &output)?;
 
     let checkpoint = args
         .checkpoint
-        .unwrap_or_else(|| with_suffix(&output, ".checkpoint"));
+        .unwrap_or_else(|| beside(&output, default_name));
     store::require_apart(&checkpoint, &output)?;
     let hint = args.hint.then(|| Hint::path_beside(&output));
     if let Some(hint) = &hint {
@@ -165,13 +171,10 @@ fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result
     sample.notes = options.notes.clone();
     encode(&sample)?;
 
-    store::require_regular(output)?;
-    let old = match File::open(output) {
-        Err(error) if error.kind() == ErrorKind::NotFound => {
-            return store::stage(output, &[]).map(drop);
-        }
-        opened => Certificate::read(opened.map_err(Error::io("read", output))?),
+    let Some(file) = store::existing(output)? else {
+        return store::require_writable(output);
     };
+    let old = Certificate::read(file);
     let may_be_the_same = old.is_ok_and(|old| {
         let segments_differ = matches!(&old.proof,
             Proof::Pomerance(proof) if proof.segments() != proof.r.min(options.segments.into()));
@@ -190,8 +193,7 @@ fn deliver(
 ) -> Result<(Status, String, Value), Error> {
     let (status, words, object) = match verdict {
         Verdict::Prime(certificate) => {
-            let bytes = encode(certificate)?;
-            store::create(output, &bytes)?;
+            let bytes = certificates::store(output, certificate)?;
             let (words, mut object) = prime_result(number, output);
             object["kind"] = certificate.proof.kind().into();
             object["sha256"] = sha256(bytes).into();

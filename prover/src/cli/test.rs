@@ -15,10 +15,11 @@ Examples:
   pomprove test 'J(20011)'
   pomprove test J101 J1000 'F(123)' --json
 
-RES64 is the low 64 bits of 3^(N-1) mod N, as in PFGW, LLR and PRST.
+RES64 is the low 64 bits of 3^(N-1) mod N, as in PFGW. On h*b^n+-1, PRST gives
+it only with -fermat, and LLR only with ForcePRP=1.
 The exit status is 1 if any number is composite.")]
 pub(crate) struct Args {
-    /// The numbers, spelled as for prove
+    /// The numbers, spelled as for prove; an @FILE may list several, one a line
     #[arg(value_name = "NUMBER", required = true, allow_negative_numbers = true)]
     numbers: Vec<String>,
     /// Where to keep checkpoints
@@ -30,9 +31,9 @@ pub(crate) struct Args {
 
 pub(crate) fn run(args: Args) -> Result<Status, Error> {
     // A typing error in the last number should not wait for the others to finish.
-    let numbers = args.numbers.iter().map(|text| input::number(text));
+    let numbers = args.numbers.iter().map(|text| input::numbers(text));
     let mut status = Status::Success;
-    for number in numbers.collect::<Result<Vec<_>, _>>()? {
+    for number in numbers.collect::<Result<Vec<_>, _>>()?.concat() {
         let path = args
             .checkpoint_dir
             .join(format!("{}.test.checkpoint", number.file_stem()));

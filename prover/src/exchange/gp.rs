@@ -5,12 +5,17 @@ use pomcert_format::{Certificate, formula};
 use super::{integer, pomerance};
 use crate::Error;
 
+/// With `recover` off, a syntax error ends gp with a status other than 0. All that follows is one
+/// statement, so a script that is cut short has such an error.
 const HEAD: &str = "\
-\\\\ Checks a Pomerance proof that n is prime: (x0, 1) has order 2^r on By^2 = x^3 + ax^2 + x.
-\\\\ Run: gp -q -f FILE </dev/null. It prints \"prime\" and exits with 0 only if the proof holds.
-\\\\ The rules are numbered as in Pomcert's SPEC.md.
+default(recover, 0);
 default(debugmem, 0);
 default(parisizemax, 2^30);
+{iferr(
+\\\\ Checks a Pomerance proof that n is prime: (x0, 1) has order 2^r on By^2 = x^3 + ax^2 + x.
+\\\\ Run: echo 'quit(2)' | gp -q -f FILE
+\\\\ It prints \"prime\" and exits with 0 only if the check has run to its end and the proof holds.
+\\\\ The rules are numbered as in Pomcert's SPEC.md.
 ";
 
 /// The script.
@@ -28,6 +33,11 @@ pub(crate) fn write(certificate: &Certificate) -> Result<String, Error> {
         Some(Ok(tree)) => tree.to_string(),
         Some(Err(error)) => return Err(Error::Input(format!("bad formula: {error}"))),
     };
+    let name = if formula == "n" {
+        String::new()
+    } else {
+        format!("{formula}, with ")
+    };
     let [n, a, x] = [&certificate.n, &proof.a, &proof.x].map(integer);
     let waypoints: Vec<_> = proof
         .waypoints
@@ -37,7 +47,7 @@ pub(crate) fn write(certificate: &Certificate) -> Result<String, Error> {
     let (r, waypoints) = (proof.r, waypoints.join(", "));
     Ok(format!(
         "{script}\nn = {n};\na = {a};\nx0 = {x};\nr = {r};\nwaypoints = [{waypoints}];\n\
-         formula() = {formula};\n\n{}",
+         name = \"{name}\";\nformula = ((U, V) -> {formula});\n\n{}",
         include_str!("check.gp")
     ))
 }

@@ -1,6 +1,6 @@
 //! The value of an expression. The parser has bounded the size of every step.
 
-use pomcert_format::formula::{Expr, Sign};
+use pomcert_format::formula::{Expr, Operation, Sign};
 use rug::Integer;
 use rug::ops::Pow;
 
@@ -20,6 +20,20 @@ pub(crate) fn evaluate(expr: &Expr) -> Option<Integer> {
         Expr::U(arguments) => lucas(arguments)?.0,
         Expr::V(arguments) => lucas(arguments)?.1,
     })
+}
+
+/// The arithmetic that the parser asks for.
+pub(crate) fn compute(operation: Operation) -> Option<String> {
+    let result = match operation {
+        Operation::Quotient(a, b) => {
+            let (quotient, rest) = evaluate(a)?.div_rem(evaluate(b).filter(|b| *b != 0)?);
+            (rest == 0).then_some(quotient)?
+        }
+        Operation::Factorial(n) => Integer::from(Integer::factorial(n)),
+        Operation::Primorial(n) => Integer::from(Integer::primorial(n)),
+        _ => return None,
+    };
+    Some(format!("{result:x}"))
 }
 
 /// (Uₙ, Vₙ), from the powers of (P + √D)/2 = (V₁ + U₁√D)/2, where D = P² − 4Q.

@@ -3,7 +3,7 @@
 use rug::Integer;
 
 use crate::Error;
-use crate::math::quadratic::{Order, Sequence};
+use crate::math::quadratic::{Order, Sequence, Term};
 
 /// Every sequence that has a name.
 const NAMED: [Family; 2] = [J, F];
@@ -83,6 +83,17 @@ impl Family {
         match name.strip_suffix(')') {
             Some(open) => format!("{open},{k})"),
             None => format!("{name}({k})"),
+        }
+    }
+
+    /// The formula of one term. Where γwᵏ has no trace, that is only Norm(γ)·Qᵏ + 1.
+    pub(crate) fn term_formula(&self, term: &Term) -> String {
+        let Sequence { order, .. } = self.sequence;
+        let trace = (term.pi.u.clone() - 1u32) * 2u32 + &term.pi.v * order.trace;
+        match (trace == 0 && self.formula.is_none()).then(|| self.sequence.gamma_norm()) {
+            None => self.formula(&term.k.to_string()),
+            Some(norm) if norm == 1 => format!("{}^{}+1", order.norm, term.k),
+            Some(norm) => format!("{norm}*{}^{}+1", order.norm, term.k),
         }
     }
 

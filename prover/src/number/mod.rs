@@ -18,7 +18,7 @@ use crate::ring::{ExactRing, Ring, RingOptions, ring_for};
 use crate::verdict::abbreviate;
 use family::Family;
 
-use evaluate::evaluate;
+use evaluate::{compute, evaluate};
 pub(crate) use recognise::kummer_shape;
 
 /// A longer name would not fit a line of output, or a file name.
@@ -37,6 +37,8 @@ pub struct Number {
     value: Integer,
     form: Form,
     formula: Option<String>,
+    /// What was typed, where no formula reads like it.
+    spelling: Option<String>,
 }
 
 /// The shape that decides which test a number gets.
@@ -55,10 +57,10 @@ pub(crate) enum Form {
 impl Form {
     fn formula(&self) -> Option<String> {
         match self {
-            Self::Cm(term) => Some(Family::of(term.sequence).formula(&term.k.to_string())),
+            Self::Cm(term) => Some(Family::of(term.sequence).term_formula(term)),
             Self::Riesel { h, n } if *h == 1 => Some(format!("2^{n}-1")),
             Self::Riesel { h, n } => Some(format!("{h}*2^{n}-1")),
-            Self::Kummer { m, n } => Some(format!("4*{m}^2*5^{n}-1")),
+            Self::Kummer { m, n } => Some(format!("{}*5^{n}-1", m.clone().square() * 4u32)),
             Self::Plain => None,
         }
     }
@@ -90,7 +92,7 @@ impl Number {
     }
 
     /// A family's formula is preferred to the typed one, so that all spellings of a member give
-    /// the same certificate.
+    /// the same certificate, unless a long multiplier makes it the less tidy.
     fn new(value: Integer, form: Form, typed: Option<String>) -> Result<Self, Error> {
         if value < 2 {
             let value = abbreviate(&value);
@@ -101,13 +103,15 @@ impl Number {
         if u64::from(value.significant_bits()) > limits::MAX_BITS {
             return Err(too_large());
         }
-        let mut formulas = form.formula().into_iter().chain(typed);
+        let formulas = form.formula().into_iter().chain(typed);
         let formula = formulas
-            .find(|text| text.len() <= limits::MAX_TEXT_BYTES && formula::parse(text).is_ok());
+            .filter(|text| text.len() <= limits::MAX_TEXT_BYTES && formula::parse(text).is_ok())
+            .min_by_key(|text| text.len().max(LONGEST_NAME));
         Ok(Self {
             value,
             form,
             formula,
+            spelling: None,
         })
     }
 
@@ -208,9 +212,13 @@ impl Number {
 }
 
 impl fmt::Display for Number {
-    /// The name in its family, or else a short formula, or else the digits.
+    /// The name in its family, or else a short spelling or formula, or else the digits.
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (&self.form, self.formula()) {
+        let own = self
+            .spelling
+            .as_deref()
+            .filter(|_| matches!(self.form, Form::Plain));
+        match (&self.form, own.or(self.formula())) {
             (Form::Cm(term), _) => f.write_str(&Family::of(term.sequence).term_name(term.k)),
             (Form::Kummer { m, n }, _) => write!(f, "kummer({},{n})", abbreviate(m)),
             (_, Some(formula)) if formula.len() <= LONGEST_NAME => f.write_str(formula),
@@ -228,15 +236,21 @@ impl FromStr for Number {
             let more = if shown.len() < text.len() { "..." } else { "" };
             Error::Input(format!("cannot read the number {shown:?}{more}: {cause}"))
         };
-        match formula::parse_number(text).map_err(|error| unreadable(&error))? {
+        let spelling =
+            formula::parse_spelling(text, compute).map_err(|error| unreadable(&error))?;
+        match spelling.number {
             formula::Number::J(k) => Self::of_family(family::J, k),
             formula::Number::F(k) => Self::of_family(family::F, k),
             formula::Number::Cm { d, a, b, k } => Self::of_family(Family::cm(d, a, b)?, k),
             formula::Number::Kummer { m, n } => Self::kummer(m, n),
             formula::Number::Expr(tree) => {
                 let value = evaluate(&tree).ok_or_else(|| unreadable(&"it has no value"))?;
-                let typed = (!matches!(tree, Expr::Literal { .. })).then(|| tree.to_string());
-                Self::of_value(value, typed)
+                let tidy = !spelling.computed && !matches!(tree, Expr::Literal { .. });
+                let number = Self::of_value(value, tidy.then(|| tree.to_string()))?;
+                let spelling = spelling
+                    .rewritten
+                    .then(|| text.split_whitespace().collect());
+                Ok(Self { spelling, ..number })
             }
         }
     }

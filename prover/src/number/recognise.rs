@@ -57,10 +57,27 @@ pub(crate) fn by_formula(tree: &Expr, n: &Integer) -> Option<Term> {
         ))
     };
     let found: Vec<_> = summands.iter().filter_map(lucas).collect();
-    let &(order, a) = found.first()?;
+    let Some(&(order, a)) = found.first() else {
+        return without_trace(n);
+    };
     // With a lone summand, γ is rational once a power of w has moved into wᵏ.
     let b = found.get(1).map_or(0, |second| second.1);
     (a != 0).then(|| term_equal_to(Sequence { order, a, b }, n))?
+}
+
+/// The term equal to a large n = a²·2ᵏ + 1, if `recognise` would find its γ too large to look for.
+fn without_trace(n: &Integer) -> Option<Term> {
+    let odd = Integer::from(n - 1u32).remove_factor(&2.into()).0;
+    let sought = n.significant_bits() >= LEAST_BITS
+        && odd.significant_bits() > ODD_NORM_BITS
+        && odd.is_perfect_square();
+    let a = sought.then(|| odd.sqrt().to_i32().map(i64::from))??;
+    let mut orders = [Order::D8, Order::D4].into_iter();
+    orders.find_map(|order| {
+        [a, 2 * a]
+            .into_iter()
+            .find_map(|a| term_equal_to(Sequence { order, a, b: 0 }, n))
+    })
 }
 
 /// The term of a sequence that equals n. As N = Norm(γ)·Qᵏ + O(√N), few k can.

@@ -24,6 +24,14 @@ pub(crate) fn with_suffix(path: &Path, suffix: &str) -> PathBuf {
     name.into()
 }
 
+/// The usual checkpoint for an output. Standard output has no name, so `unnamed` gives one.
+pub(crate) fn beside(output: &Path, unnamed: impl FnOnce() -> String) -> PathBuf {
+    match store::is_stdout(output) {
+        true => format!("{}.checkpoint", unnamed()).into(),
+        false => with_suffix(output, ".checkpoint"),
+    }
+}
+
 /// The checkpoint of one computation: the file at `path`, and the one before it at `path.prev`.
 pub(crate) struct Checkpoint {
     path: PathBuf,

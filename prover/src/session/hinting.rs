@@ -1,14 +1,12 @@
 //! From a certificate to the file of its hint.
 
-use std::fs::File;
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use pomcert_format::{Certificate, Hint};
 
 use super::Session;
-use super::checkpoint::{Checkpoint, with_suffix};
+use super::checkpoint::{Checkpoint, beside, with_suffix};
 use super::shelf::FileShelf;
 use crate::math::bytes::sha256;
 use crate::methods::pomerance::hint::{self, Plan};
@@ -63,13 +61,8 @@ fn plan_of(certificate: &Certificate, old: &Hint) -> Option<Plan> {
 
 /// The hint at `path`, if there is a file. One that is no hint is in the way.
 pub(crate) fn existing(path: &Path) -> Result<Option<Hint>, Error> {
-    store::require_regular(path)?;
-    match File::open(path) {
-        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
-        opened => Hint::read(opened.map_err(Error::io("read", path))?)
-            .map(Some)
-            .map_err(|_| store::already_exists(path)),
-    }
+    let read = |file| Hint::read(file).map_err(|_| store::already_exists(path));
+    store::existing(path)?.map(read).transpose()
 }
 
 /// Makes, checks and stores the hint. One that is there is checked and kept, and never replaced.
@@ -89,7 +82,7 @@ pub(crate) fn run(request: Request) -> Result<Stored, Error> {
     };
     let path = request
         .checkpoint
-        .unwrap_or_else(|| with_suffix(output, ".checkpoint"));
+        .unwrap_or_else(|| beside(output, || format!("{}.hint", number.file_stem())));
     store::require_apart(&path, output)?;
     let identity = format!("hint {} {}", sha256(plan.proof_hash()), plan.depth);
     let mut ring = number.ring(&request.ring);
@@ -116,7 +109,7 @@ pub(crate) fn run(request: Request) -> Result<Stored, Error> {
         };
     }
 
-    store::stage(output, &[])?;
+    store::require_writable(output)?;
     let checkpoint = Checkpoint::new(path.clone(), &identity);
     let mut session = Session::open(&number.to_string(), checkpoint, request.interval)?;
     if !request.show_progress {

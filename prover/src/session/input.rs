@@ -3,17 +3,41 @@
 use std::fs::File;
 use std::path::Path;
 
+use pomcert_format::text::{self, Entry};
+
+use super::progress::say;
 use crate::{Error, Number};
 
-/// A command-line argument: a spelling, or `@FILE` for one in a file.
+/// A spelling, or `@FILE` for the one in a file.
 pub(crate) fn number(argument: &str) -> Result<Number, Error> {
+    Ok(read(argument, |file| {
+        text::read_entry(file).map(|entry| vec![entry])
+    })?
+    .remove(0))
+}
+
+/// A spelling, or `@FILE` for all those in a file.
+pub(crate) fn numbers(argument: &str) -> Result<Vec<Number>, Error> {
+    read(argument, text::read_entries)
+}
+
+fn read(
+    argument: &str,
+    entries: fn(File) -> Result<Vec<Entry>, text::Error>,
+) -> Result<Vec<Number>, Error> {
     let Some(path) = argument.strip_prefix('@').map(Path::new) else {
-        return argument.parse();
+        return Ok(vec![argument.parse()?]);
     };
     let file = File::open(path).map_err(Error::io("read", path))?;
-    let in_file = |cause: String| Error::Input(format!("{}: {cause}", path.display()));
-    let text =
-        pomcert_format::text::read_number(file).map_err(|error| in_file(error.to_string()))?;
-    text.parse()
-        .map_err(|error: Error| in_file(error.to_string()))
+    let path = path.display();
+    let parse = |Entry {
+                     line, text, remark, ..
+                 }| {
+        if let Some(remark) = remark {
+            say(&format!("{path}: {remark}"));
+        }
+        (text.parse()).map_err(|error| Error::Input(format!("{path}: line {line}: {error}")))
+    };
+    let entries = entries(file).map_err(|error| Error::Input(format!("{path}: {error}")))?;
+    entries.into_iter().map(parse).collect()
 }

@@ -1,5 +1,6 @@
 //! The monitor of a real run: progress on the terminal, checkpoints on disk, and signals.
 
+pub(crate) mod certificates;
 pub(crate) mod checkpoint;
 pub(crate) mod hinting;
 pub(crate) mod input;

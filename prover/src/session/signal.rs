@@ -29,6 +29,12 @@ pub(crate) fn survive_size_limit() {
     let _ = flag::register(signal_hook::consts::SIGXFSZ, Arc::default());
 }
 
+/// Rust and GMP both name a failed allocation and then abort. This gives that the status of an error.
+pub(crate) fn exit_on_abort() {
+    let always = Arc::new(AtomicBool::new(true));
+    let _ = flag::register_conditional_shutdown(signal_hook::consts::SIGABRT, 2, always);
+}
+
 /// The number of the signal that asked for a stop, if one has.
 pub(crate) fn received() -> Option<u8> {
     Some(RECEIVED.load(Ordering::Relaxed) as u8).filter(|&signal| signal != 0)

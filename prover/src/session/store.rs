@@ -1,12 +1,51 @@
 //! Writing files so that a crash leaves the old content or the new, and never a part.
+//!
+//! The path `-` is standard output, which has no old content.
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Write};
+use std::io::{self, ErrorKind, IsTerminal, Write};
 use std::path::Path;
 
 use tempfile::NamedTempFile;
 
 use crate::Error;
+
+/// Whether a path stands for standard output.
+pub(crate) fn is_stdout(path: &Path) -> bool {
+    path == Path::new("-")
+}
+
+/// Writes to standard output. A reader that has left is an error like any other, not a panic.
+pub(crate) fn print(bytes: &[u8]) -> Result<(), Error> {
+    let mut out = io::stdout().lock();
+    let written = out.write_all(bytes).and_then(|()| out.flush());
+    written.map_err(Error::io("write to", Path::new("standard output")))
+}
+
+/// Finds now, and not after hours, what would keep a binary file from being written.
+pub(crate) fn require_writable(path: &Path) -> Result<(), Error> {
+    if !is_stdout(path) {
+        return require_regular(path).and_then(|()| stage(path, &[]).map(drop));
+    }
+    if io::stdout().is_terminal() {
+        return Err(Error::Input(
+            "the output is binary, and standard output is a terminal: redirect it".into(),
+        ));
+    }
+    Ok(())
+}
+
+/// The file that is at a path to be written, if any.
+pub(crate) fn existing(path: &Path) -> Result<Option<File>, Error> {
+    if is_stdout(path) {
+        return Ok(None);
+    }
+    require_regular(path)?;
+    match File::open(path) {
+        Err(error) if error.kind() == ErrorKind::NotFound => Ok(None),
+        opened => opened.map(Some).map_err(Error::io("read", path)),
+    }
+}
 
 fn directory_of(path: &Path) -> &Path {
     match path.parent() {
@@ -49,12 +88,18 @@ pub(crate) fn commit(file: NamedTempFile, path: &Path) -> Result<(), Error> {
 
 /// Writes `path`, over whatever regular file is there.
 pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    if is_stdout(path) {
+        return print(bytes);
+    }
     require_regular(path)?;
     commit(stage(path, bytes)?, path)
 }
 
 /// Writes `path`, unless it exists: then it must already hold these bytes.
 pub(crate) fn create(path: &Path, bytes: &[u8]) -> Result<(), Error> {
+    if is_stdout(path) {
+        return print(bytes);
+    }
     require_regular(path)?;
     match stage(path, bytes)?.persist_noclobber(path) {
         Ok(_) => sync_directory(path),
@@ -81,6 +126,11 @@ pub(crate) fn require_regular(path: &Path) -> Result<(), Error> {
 
 /// Fails if a checkpoint would take the place of the result.
 pub(crate) fn require_apart(checkpoint: &Path, result: &Path) -> Result<(), Error> {
+    if is_stdout(checkpoint) {
+        return Err(Error::Input(
+            "a checkpoint cannot go to standard output".into(),
+        ));
+    }
     if std::path::absolute(checkpoint).ok() == std::path::absolute(result).ok() {
         return Err(Error::Input(
             "the checkpoint and the result need two names".into(),

@@ -12,6 +12,7 @@ use crate::context::Context;
 use crate::engine::Modular;
 use crate::error::{self, Error, require};
 use crate::integer;
+use crate::work::Work;
 use surface::{quartic, times_root_five};
 
 /// Checks every rule.
@@ -37,6 +38,12 @@ pub(crate) fn check(n: &Integer, proof: &Kummer, context: &Context) -> Result<()
     require(common == 1, Rule::NotYetIdentity)?;
     let [a, b, c, d] = times_root_five(&ring, &k, &w)?;
     require(a == 0 && b == 0 && c == 0 && d.gcd(n) == 1, Rule::Identity)
+}
+
+/// Thirty products a step.
+pub(crate) fn work(bits: u64, proof: &Kummer) -> Work {
+    let description = format!("{} evaluations of four quintic forms modulo n", proof.r);
+    Work::modulo_n(description, bits, 30 * proof.r.min(bits), 100)
 }
 
 /// ⌊(√q + 1)⁴⌋ = q² + 6q + 1 + ⌊4(q + 1)√q⌋, for q = ⌊√n⌋.

@@ -4,16 +4,14 @@ use pomcert_format::Berrizbeitia;
 use rug::Integer;
 
 use super::convolution::Convolution;
-use super::{Vector, bits_needed, limit, nth_power};
+use super::{Vector, bits_needed, nth_power};
 use crate::context::Context;
 use crate::error::{self, Error, require};
 use crate::integer;
+use crate::work::Work;
 
-const MAX_DEGREE: u64 = 1 << 19;
-
-/// Checks every rule.
+/// Checks every rule. Rule E8 has bounded n and d.
 pub(crate) fn check(n: &Integer, proof: &Berrizbeitia, context: &Context) -> Result<(), Error> {
-    limit(n, proof.d, MAX_DEGREE)?;
     let (d, alpha) = (proof.d as u32, integer(&proof.alpha));
     let (cofactor, rest) = (n.clone() - 1_u32).div_rem(d.max(1).into());
     require(*n >= 3 && d >= 2 && rest == 0, Rule::Divides)?;
@@ -43,6 +41,11 @@ pub(crate) fn check(n: &Integer, proof: &Berrizbeitia, context: &Context) -> Res
     };
     let found = nth_power(n, &linear(1.into()), square, times_base, context)?;
     require(found == linear(zeta), Rule::Congruence)
+}
+
+/// One product of packed vectors for each bit.
+pub(crate) fn work(bits: u64, proof: &Berrizbeitia) -> Work {
+    Work::polynomial(bits, proof.d, proof.alpha.bits().min(bits), bits, 4)
 }
 
 enum Rule {

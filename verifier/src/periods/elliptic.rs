@@ -6,16 +6,14 @@ use rug::Integer;
 use super::convolution::Convolution;
 use super::curve::Curve;
 use super::ring::Ring;
-use super::{bits_needed, limit, nth_power};
+use super::{bits_needed, nth_power};
 use crate::context::Context;
 use crate::error::{self, Error, Rule as _, require};
+use crate::work::Work;
 use crate::{Engine, integer};
 
-const MAX_DEGREE: u64 = 1 << 17;
-
-/// Checks every rule.
+/// Checks every rule. Rule E8 has bounded n and d.
 pub(crate) fn check(n: &Integer, proof: &Periods, context: &Context) -> Result<(), Error> {
-    limit(n, proof.d, MAX_DEGREE)?;
     let d = proof.d;
     let coprime = n.clone().gcd_u(6 * d as u32) == 1;
     require(*n >= 5 && coprime, Rule::Coprime)?;
@@ -73,6 +71,17 @@ pub(super) fn build<'a>(
     let coset = curve.coset(&m, &t, d).ok_or(Rule::OffKernel.broken())?;
     let cyclic = Convolution::new(n, d, &1.into(), engine);
     Ring::new(cyclic, kernel, &a, coset)?.ok_or(Rule::Basis.broken())
+}
+
+/// Two products of packed vectors for each bit, and those of the inverse in rule L4a.
+pub(crate) fn work(bits: u64, proof: &Periods) -> Work {
+    Work::polynomial(
+        bits,
+        proof.d,
+        0,
+        2 * bits + 4 * u64::from((proof.d + 1).ilog2()),
+        16,
+    )
 }
 
 enum Rule {

@@ -15,11 +15,8 @@ use rug::Integer;
 
 use crate::Error;
 use crate::context::{Context, State};
-pub(crate) use berrizbeitia::check as check_berrizbeitia;
-pub(crate) use elliptic::check;
-
-/// The most bits in n, for both kinds.
-const MAX_BITS: u64 = 512;
+pub(crate) use berrizbeitia::{check as check_berrizbeitia, work as work_berrizbeitia};
+pub(crate) use elliptic::{check, work};
 
 /// d residues, indexed modulo d.
 type Vector = Vec<Integer>;
@@ -31,18 +28,6 @@ impl State for Vector {
 
     fn unpack(values: Vec<Integer>, n: &Integer) -> Option<Self> {
         values.iter().all(|c| *c >= 0 && c < n).then_some(values)
-    }
-}
-
-/// Rule E8. Memory grows as d·bits(n), so this comes before all else.
-fn limit(n: &Integer, d: u64, max_degree: u64) -> Result<(), Error> {
-    let over = |max, what| Err(pomcert_format::Error::Limit { what, max }.into());
-    if u64::from(n.significant_bits()) > MAX_BITS {
-        over(MAX_BITS, "bits in n for this kind of proof")
-    } else if d > max_degree {
-        over(max_degree, "for the degree d")
-    } else {
-        Ok(())
     }
 }
 

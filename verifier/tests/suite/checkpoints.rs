@@ -241,3 +241,37 @@ fn a_large_proof_survives_signals_a_full_disk_and_a_kill() {
         "(36400 bits, 10958 digits), by a pomerance proof; full check; resumed from",
     );
 }
+
+#[test]
+fn a_file_of_the_users_beside_the_checkpoint_stays() {
+    let dir = tempfile::tempdir().unwrap();
+    let [path, other] = ["ck", "ck.part"].map(|name| dir.path().join(name));
+    fs::write(&other, "mine").unwrap();
+    run(&["valid/J1129.cbor", "--checkpoint", path.to_str().unwrap()]).expect(0, "prime");
+    assert_eq!(fs::read(&other).unwrap(), b"mine");
+    assert_eq!(fs::read_dir(dir.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_second_run_on_one_checkpoint_is_told_that_it_is_in_use() {
+    let dir = tempfile::tempdir().unwrap();
+    let path = dir.path().join("ck");
+    let args = [
+        "catalog/J1111930.cbor",
+        "--threads",
+        "1",
+        "--checkpoint",
+        path.to_str().unwrap(),
+    ];
+    let mut first = crate::command(&args).spawn().unwrap();
+    while !path.exists() {
+        assert!(first.try_wait().unwrap().is_none());
+        std::thread::yield_now();
+    }
+    let second = run(&args);
+    first.kill().unwrap();
+    first.wait().unwrap();
+    second.expect(2, "in use by another run");
+    // The claim has ended with the run, so this one gets as far as reading the file.
+    run(&[&["valid/M7.cbor"], &args[1..]].concat()).expect(2, "another certificate");
+}

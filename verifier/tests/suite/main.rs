@@ -1,5 +1,6 @@
 //! Tests of the library and the program, against the repository's fixtures.
 
+mod archives;
 mod checkpoints;
 mod fixtures;
 mod forgeries;

@@ -13,7 +13,7 @@ use crate::cli::common::{RunArgs, counted};
 use crate::hunt::abc::Candidates;
 use crate::hunt::factors;
 use crate::hunt::sieve::{SavedSieve, Sieve};
-use crate::session::checkpoint::with_suffix;
+use crate::session::checkpoint::beside;
 use crate::session::progress::say;
 use crate::session::store;
 
@@ -33,7 +33,7 @@ pub(crate) struct Args {
     /// Try every prime up to L
     #[arg(long, value_name = "L", value_parser = super::bound)]
     bound: u64,
-    /// Where to write the candidates that are left
+    /// Where to write the candidates that are left, or - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
     /// Add the least factor of each term removed to this file
@@ -46,10 +46,13 @@ pub(crate) struct Args {
     run: RunArgs,
 }
 
-pub(crate) fn run(args: Args) -> Result<Status, Error> {
+pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     let series = args.target.family;
     let (range, input) = args.target.read()?;
-    let checkpoint = with_suffix(&args.output, ".checkpoint");
+    args.run.writing(&args.output);
+    let checkpoint = beside(&args.output, || {
+        format!("sieve-{}-{}", range.start(), range.end())
+    });
     check_in_advance(&args, &checkpoint)?;
     let mut sieve = Sieve::new(series, range.clone());
     let earlier = earlier_output(&args, &range, input.as_ref())?;
@@ -94,8 +97,13 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
 
 /// Finds now, and not after hours, what would keep the files from being written.
 fn check_in_advance(args: &Args, checkpoint: &Path) -> Result<(), Error> {
+    if args.factors.as_deref().is_some_and(store::is_stdout) {
+        return Err(Error::Input(
+            "--factors adds to a file, and cannot go to standard output".into(),
+        ));
+    }
     let written = [
-        Some(args.output.as_path()),
+        Some(args.output.as_path()).filter(|path| !store::is_stdout(path)),
         args.factors.as_deref(),
         Some(checkpoint),
     ];
@@ -139,7 +147,9 @@ fn earlier_output(
     range: &RangeInclusive<u32>,
     input: Option<&Candidates>,
 ) -> Result<Option<Candidates>, Error> {
-    if !fs::metadata(&args.output).is_ok_and(|file| file.len() > 0) {
+    if store::is_stdout(&args.output)
+        || !fs::metadata(&args.output).is_ok_and(|file| file.len() > 0)
+    {
         return Ok(None);
     }
     let old = Candidates::read(&args.output, args.target.family).ok();

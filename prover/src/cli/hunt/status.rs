@@ -7,10 +7,11 @@ use serde::Serialize;
 use super::listed;
 use crate::Error;
 use crate::cli::Status;
-use crate::cli::common::{counted, print_line};
+use crate::cli::common::counted;
 use crate::hunt::Series;
 use crate::hunt::search::status::{Survey, survey};
 use crate::session::progress::human_duration;
+use crate::session::store::print;
 
 /// Show how far a search has come, over all its shards
 #[derive(clap::Args)]
@@ -52,15 +53,18 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
         None => "done",
     };
     if args.json {
-        print_line(&serde_json::to_string(&Object { verdict, survey }).unwrap_or_default())?;
+        print(
+            (serde_json::to_string(&Object { verdict, survey }).unwrap_or_default() + "\n")
+                .as_bytes(),
+        )?;
     } else {
         let Survey { from, to, .. } = survey;
-        print_line(&format!("{series} from {from} to {to}: {verdict}"))?;
+        print((format!("{series} from {from} to {to}: {verdict}") + "\n").as_bytes())?;
         for (label, text) in progress(survey)
             .into_iter()
             .chain(warnings(*series, survey))
         {
-            print_line(&format!("  {label:13}{text}"))?;
+            print((format!("  {label:13}{text}") + "\n").as_bytes())?;
         }
     }
     fault.map_or(Ok(Status::Success), |fault| Err(Error::Input(fault.into())))

@@ -11,7 +11,7 @@ use crate::methods::stage::repeat;
 use crate::monitor::Monitor;
 
 /// The largest d that a certificate may have.
-const MAX_DEGREE: u32 = 1 << 19;
+const MAX_DEGREE: u32 = pomcert_format::limits::MAX_BERRIZBEITIA_DEGREE as u32;
 
 /// Proves a probable prime by Berrizbeitia's criterion.
 pub(crate) fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {

@@ -3,7 +3,7 @@
 use rug::Integer;
 
 /// The largest d that a certificate may have.
-pub(crate) const MAX_DEGREE: u32 = 1 << 17;
+pub(crate) const MAX_DEGREE: u32 = pomcert_format::limits::MAX_PERIODS_DEGREE as u32;
 
 /// The corollary under which degree d proves n, if any. Corollary 3 allows a d some 25 times
 /// smaller, but none below 2001.

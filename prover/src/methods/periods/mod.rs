@@ -52,7 +52,7 @@ pub use ring::{Parameters, PeriodRing};
 
 /// The largest number, in bits, that gets a proof by elliptic periods or by Berrizbeitia's
 /// criterion.
-pub(crate) const MAX_BITS: u32 = 512;
+pub(crate) const MAX_BITS: u32 = pomcert_format::limits::MAX_POLYNOMIAL_BITS as u32;
 
 /// What both criteria ask of n. They prove only that it is a power of a prime, so this excludes
 /// the higher powers.

@@ -12,6 +12,8 @@ use pomcert_format::text;
 use pomverify::{Engine, Options};
 use rug::Integer;
 
+use crate::terminal;
+
 /// More threads than this would only exhaust the system.
 const MAX_THREADS: usize = 1024;
 
@@ -131,7 +133,12 @@ fn expected(value: OsString) -> Result<Integer, String> {
         return pomverify::evaluate(typed).map_err(|cause| format!("--expect: {cause}"));
     };
     (File::open(path).map_err(|error| error.to_string()))
-        .and_then(|file| text::read_number(file).map_err(|error| error.to_string()))
-        .and_then(|text| pomverify::evaluate(&text))
+        .and_then(|file| text::read_entry(file).map_err(|error| error.to_string()))
+        .and_then(|entry| {
+            if let Some(remark) = entry.remark {
+                terminal::note(&format!("--expect: {path}: {remark}"));
+            }
+            pomverify::evaluate(&entry.text)
+        })
         .map_err(|cause| format!("--expect: {path}: {cause}"))
 }

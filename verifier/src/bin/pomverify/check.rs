@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use pomcert_format::Certificate;
+use pomcert_format::limits::MAX_FILE_BYTES;
 use pomverify::{Error, Monitor, Options, Proved};
 use sha2::{Digest, Sha256};
 
@@ -12,14 +13,18 @@ use crate::hint::{self, HintFile};
 use crate::inputs::{self, Input};
 use crate::progress::Progress;
 use crate::report::{Report, Verdict, hex, printable};
-use crate::show;
 use crate::store::Identity;
+use crate::{memory, name, show};
 
 pub(crate) fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
     let path = &input.path;
-    let (certificate, sha256) = match read(input) {
-        Ok(read) => read,
-        Err(reason) => return Report::refusal(path, Verdict::Malformed, &reason),
+    let size = path
+        .metadata()
+        .map_or(0, |file| file.len().min(MAX_FILE_BYTES));
+    let (certificate, sha256) = match memory::with_room(2 * size, || read(input)) {
+        Ok(Ok(read)) => read,
+        Ok(Err(reason)) => return Report::refusal(path, Verdict::Malformed, &reason),
+        Err(reason) => return Report::refusal(path, Verdict::Error, &reason),
     };
     let job = Job {
         path,
@@ -34,16 +39,25 @@ pub(crate) fn check_input(input: &Input, args: &Args, options: &Options) -> Repo
     if args.show {
         return show::show(path, &certificate, &hex(&sha256), hint.as_ref(), args);
     }
-    let mut report = match (&hint, args.segment) {
+    let bytes = pomverify::cost(&certificate, options).map_or(0, |cost| cost.bytes);
+    let checked = memory::with_room(bytes, || match (&hint, args.segment) {
         (Some(hint), _) => job.quick(hint),
         (None, Some(segment)) => job.segment(segment),
         (None, None) => job.full(),
-    };
+    });
+    let mut report =
+        checked.unwrap_or_else(|reason| Report::refusal(path, Verdict::Error, &reason));
     report.string("kind", certificate.proof.kind());
     report.string("sha256", &hex(&sha256));
     report.raw("segments", certificate.proof.segments());
     match report.verdict {
-        Verdict::Prime => report.notes(&certificate, "; unchecked notes: "),
+        Verdict::Prime => {
+            if let Some(remark) = name::remark(path, &certificate) {
+                report.text += &format!("; {remark}");
+                report.string("remark", &remark);
+            }
+            report.notes(&certificate, "; unchecked notes: ");
+        }
         Verdict::Partial => report.text += &format!("; certificate SHA-256 {}", hex(&sha256)),
         _ => {}
     }
@@ -149,7 +163,10 @@ impl Job<'_> {
             segment: args.segment,
         };
         match Checkpointer::open(file, identity, args.checkpoint_interval, &progress) {
-            Ok(checkpointer) => checkpointer.conclude(path, check(&checkpointer)),
+            Ok(checkpointer) => {
+                let result = check(&checkpointer);
+                checkpointer.conclude(path, result)
+            }
             Err(reason) => Report::refusal(path, Verdict::Error, &reason),
         }
     }

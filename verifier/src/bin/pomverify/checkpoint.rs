@@ -11,6 +11,7 @@ use pomverify::{Error, Monitor, Saved};
 use rug::Integer;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
+use crate::lock::Lock;
 use crate::progress::Progress;
 use crate::report::{Report, Verdict, printable};
 use crate::store::{Identity, Store, Task, Tasks};
@@ -20,6 +21,7 @@ const DEFAULT_INTERVAL: Duration = Duration::from_secs(60);
 
 pub(crate) struct Checkpointer<'a> {
     file: &'a Path,
+    lock: Lock,
     interval: Duration,
     progress: &'a Progress,
     /// The signal that has asked for a stop, or 0.
@@ -44,6 +46,7 @@ impl<'a> Checkpointer<'a> {
         progress: &'a Progress,
     ) -> Result<Self, String> {
         let named = |cause| format!("checkpoint {}: {cause}", file.display());
+        let lock = Lock::take(file).map_err(named)?;
         let (store, tasks) = Store::open(file, identity).map_err(named)?;
         let signal = Arc::<AtomicUsize>::default();
         for number in [SIGINT, SIGTERM] {
@@ -69,6 +72,7 @@ impl<'a> Checkpointer<'a> {
         let (interval, shared) = (interval.unwrap_or(DEFAULT_INTERVAL), Mutex::new(shared));
         Ok(Self {
             file,
+            lock,
             interval,
             progress,
             signal,
@@ -78,7 +82,7 @@ impl<'a> Checkpointer<'a> {
     }
 
     /// The report on a check that ran under this monitor.
-    pub(crate) fn conclude(&self, path: &Path, result: Result<Report, Error>) -> Report {
+    pub(crate) fn conclude(self, path: &Path, result: Result<Report, Error>) -> Report {
         let file = printable(&self.file.to_string_lossy());
         let useless = matches!(&result, Err(Error::Invalid(invalid)) if invalid.is_of_hint());
         let mut report = match result {
@@ -105,7 +109,7 @@ impl<'a> Checkpointer<'a> {
             || useless
             || lock(&self.shared).tasks.is_empty()
         {
-            report.finished_checkpoint = Some(self.file.into());
+            report.finished_checkpoint = Some(self.lock);
         }
         report
     }

@@ -1,11 +1,14 @@
 //! From the paths on the command line to files.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use pomcert_format::limits::MAX_FILE_BYTES;
 use sha2::{Digest, Sha256};
+
+use crate::terminal;
 
 /// A file to check, or a directory that yields none.
 pub(crate) struct Input {
@@ -55,7 +58,7 @@ pub(crate) fn expand(paths: &[PathBuf]) -> Vec<Input> {
     for path in paths {
         let before = inputs.len();
         if path.is_dir() && path != Path::new("-") {
-            walk(path, &mut inputs);
+            walk(path, &mut inputs, &mut BTreeSet::new());
         } else {
             inputs.push(Input {
                 path: path.clone(),
@@ -73,8 +76,17 @@ pub(crate) fn expand(paths: &[PathBuf]) -> Vec<Input> {
     inputs
 }
 
-/// Links to directories are not followed, so there are no cycles.
-fn walk(directory: &Path, inputs: &mut Vec<Input>) {
+/// Links are followed, but no directory is entered twice, so there are no cycles.
+fn walk(directory: &Path, inputs: &mut Vec<Input>, seen: &mut BTreeSet<PathBuf>) {
+    if directory
+        .canonicalize()
+        .is_ok_and(|place| !seen.insert(place))
+    {
+        let name = directory.to_string_lossy();
+        return terminal::note(&format!(
+            "{name:?} is a directory that is being checked under another name"
+        ));
+    }
     let mut entries: Vec<fs::DirEntry> = match fs::read_dir(directory).and_then(Iterator::collect) {
         Ok(entries) => entries,
         Err(error) => {
@@ -88,8 +100,11 @@ fn walk(directory: &Path, inputs: &mut Vec<Input>) {
     entries.sort_by_cached_key(fs::DirEntry::file_name);
     for entry in entries {
         let path = entry.path();
-        if path.is_dir() && !path.is_symlink() {
-            walk(&path, inputs);
+        if path.is_dir() {
+            walk(&path, inputs, seen);
+        } else if !path.exists() && path.is_symlink() {
+            let fault = Some("a broken link, which may have led to certificates".into());
+            inputs.push(Input { path, fault });
         } else if path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("cbor"))

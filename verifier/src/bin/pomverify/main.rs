@@ -6,6 +6,9 @@ mod check;
 mod checkpoint;
 mod hint;
 mod inputs;
+mod lock;
+mod memory;
+mod name;
 mod progress;
 mod report;
 mod show;
@@ -24,6 +27,7 @@ use args::{Args, Command};
 use report::{Report, Verdict};
 
 fn main() -> ExitCode {
+    memory::exit_on_abort();
     let status = match args::parse() {
         Ok(Command::Print(text)) => terminal::result(text.trim_end()).map(|()| 0),
         Ok(Command::Run(args)) => run(&args),
@@ -54,7 +58,7 @@ fn run(args: &Args) -> io::Result<u8> {
         report
             .finished_checkpoint
             .iter()
-            .for_each(|path| store::remove(path));
+            .for_each(|lock| store::remove(lock.checkpoint()));
     };
     if args.triples {
         args.inputs

@@ -1,11 +1,13 @@
 //! One result, as a line of text or of JSON.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use pomcert_format::Certificate;
 use pomverify::Error;
 use rug::Integer;
+
+use crate::lock::Lock;
 
 /// In order of precedence: the last one present sets the exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -53,7 +55,7 @@ pub(crate) struct Report {
     /// What follows it in JSON: each member, with a comma before it.
     members: String,
     /// A checkpoint to delete once this has been printed.
-    pub finished_checkpoint: Option<PathBuf>,
+    pub finished_checkpoint: Option<Lock>,
 }
 
 impl Report {

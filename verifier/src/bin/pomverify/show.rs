@@ -10,6 +10,7 @@ use crate::args::Args;
 use crate::hint::HintFile;
 use crate::progress::duration;
 use crate::report::{Decimal, Report, Verdict, printable};
+use crate::{memory, name};
 
 pub(crate) fn show(
     path: &Path,
@@ -39,7 +40,18 @@ pub(crate) fn show(
     fields(&mut report, proof);
     count(&mut report, "segments", proof.segments());
     string(&mut report, "sha256", sha256);
-    string(&mut report, "cost", &cost(proof, n.bits()));
+    if let Some(remark) = name::remark(path, certificate) {
+        string(&mut report, "remark", &remark);
+    }
+    if let Some(cost) = pomverify::cost(certificate, &args.options) {
+        label(
+            &mut report,
+            "memory",
+            &format!("up to about {}", memory::size(cost.bytes)),
+        );
+        report.raw("estimated_bytes", cost.bytes);
+        string(&mut report, "cost", &cost.description);
+    }
     let seconds =
         pomverify::estimate(certificate, args.options.engine).map(|time| time.as_secs_f64());
     time(&mut report, "estimated_seconds", seconds);
@@ -108,17 +120,6 @@ fn abridged(field: &Field) -> String {
         Field::Nat(nat) => Decimal::of(&integer(nat)).abridged(),
         Field::List(items) => items.iter().map(abridged).collect::<Vec<_>>().join(", "),
         other => format!("{other:?}"),
-    }
-}
-
-fn cost(proof: &Proof, bits: u64) -> String {
-    let power = |d| format!("about {bits} squarings in a ring of degree {d}");
-    match proof {
-        Proof::Pomerance(p) => format!("{} products modulo n", 5 * u128::from(p.r)),
-        Proof::Kummer(p) => format!("{} evaluations of four quintic forms modulo n", p.r),
-        Proof::Periods(p) => power(p.d),
-        Proof::Berrizbeitia(p) => power(p.d),
-        _ => "negligible".into(),
     }
 }
 

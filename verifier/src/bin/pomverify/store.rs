@@ -1,4 +1,4 @@
-//! The checkpoint file, whose layout is in `docs/verifying.md`, and its safe replacement.
+//! The checkpoint file, whose layout is in `docs/files.md`, and its safe replacement.
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
@@ -9,6 +9,7 @@ use rug::Integer;
 use rug::integer::Order;
 use sha2::{Digest, Sha256};
 
+use crate::lock::private_name;
 use crate::terminal;
 
 const MAGIC: &[u8] = b"pomverify-state\n";
@@ -53,8 +54,12 @@ fn beside(path: &Path, suffix: &str) -> PathBuf {
 
 /// Deletes a checkpoint whose work is done. One left behind does no harm.
 pub(crate) fn remove(path: &Path) {
-    for suffix in [".prev", ".part", ""] {
-        let _ = fs::remove_file(beside(path, suffix));
+    for file in [
+        beside(path, ".prev"),
+        private_name(path, "part"),
+        path.into(),
+    ] {
+        let _ = fs::remove_file(file);
     }
 }
 
@@ -93,7 +98,7 @@ impl Store {
 
     /// At every moment, the last good save is whole under the name or under `.prev`.
     pub(crate) fn save(&mut self, tasks: &Tasks) -> io::Result<()> {
-        let part = beside(&self.path, ".part");
+        let part = private_name(&self.path, "part");
         let _ = fs::remove_file(&part);
         let written = File::create_new(&part).and_then(|mut file| {
             file.write_all(&encode(&self.identity, tasks))?;

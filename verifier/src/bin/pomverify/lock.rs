@@ -1,0 +1,67 @@
+//! Keeps a checkpoint to one run at a time.
+
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+
+use crate::terminal;
+
+/// Held until it is dropped, or the process ends in any way.
+pub(crate) struct Lock {
+    checkpoint: PathBuf,
+    _file: File,
+}
+
+/// A name beside the checkpoint that no file of the user's has.
+pub(crate) fn private_name(checkpoint: &Path, purpose: &str) -> PathBuf {
+    let mut name = checkpoint.as_os_str().to_owned();
+    name.push(format!(".pomverify-{purpose}"));
+    name.into()
+}
+
+impl Lock {
+    pub(crate) fn take(checkpoint: &Path) -> Result<Self, String> {
+        let path = private_name(checkpoint, "lock");
+        let opened = File::options()
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path);
+        let file = opened.map_err(|error| format!("cannot write it: {error}"))?;
+        match file.try_lock() {
+            Err(TryLockError::WouldBlock) => return Err("it is in use by another run".into()),
+            // A run that has just ended has deleted the file that this one opened.
+            Ok(()) if !is_at(&file, &path) => return Self::take(checkpoint),
+            Ok(()) => {}
+            Err(TryLockError::Error(error)) => terminal::note(&format!(
+                "cannot lock {}: {error}; see that no other run uses it",
+                checkpoint.display()
+            )),
+        }
+        Ok(Self {
+            checkpoint: checkpoint.into(),
+            _file: file,
+        })
+    }
+
+    pub(crate) fn checkpoint(&self) -> &Path {
+        &self.checkpoint
+    }
+}
+
+#[cfg(unix)]
+fn is_at(file: &File, path: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let inode = |metadata: fs::Metadata| metadata.ino();
+    file.metadata().map(inode).ok() == fs::metadata(path).map(inode).ok()
+}
+
+#[cfg(not(unix))]
+fn is_at(_: &File, path: &Path) -> bool {
+    path.exists()
+}
+
+impl Drop for Lock {
+    fn drop(&mut self) {
+        let _ = fs::remove_file(private_name(&self.checkpoint, "lock"));
+    }
+}
