@@ -3,6 +3,7 @@
 mod chart;
 mod fermat;
 mod hint;
+mod hunt;
 mod kinds;
 mod memory;
 mod prover;
@@ -20,7 +21,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 12] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -44,6 +45,8 @@ const SECTIONS: [Section; 10] = [
     }),
     ("fermat", || fermat::run(1_000_000)),
     ("sieve", sieve::run),
+    ("scale", hunt::scale),
+    ("forecast", hunt::forecast),
     ("kinds", kinds::run),
     ("memory", || {
         [RECORD, 10 * RECORD].into_iter().for_each(memory::run)

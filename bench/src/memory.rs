@@ -2,7 +2,7 @@
 //! It is read from `/proc`, so on Linux only.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::Duration;
 
@@ -11,28 +11,51 @@ use rug::Integer;
 
 use crate::verifier::decoy;
 
-/// Runs a program until it has saved its second checkpoint, and returns its peak in MB.
-fn peak(program: &str, input: &str, scratch: &Path) -> Option<f64> {
-    let program = std::env::current_exe().ok()?.with_file_name(program);
-    let mut command = Command::new(program);
+/// A program that was built with this one.
+pub(crate) fn program(name: &str) -> PathBuf {
+    std::env::current_exe()
+        .expect("a path")
+        .with_file_name(name)
+}
+
+/// Runs a program until it ends or is `done`, and returns its peak in MB, as last seen before that.
+pub(crate) fn peak_until(
+    name: &str,
+    line: &str,
+    scratch: &Path,
+    pause: Duration,
+    done: impl Fn() -> bool,
+) -> Option<f64> {
+    let mut command = Command::new(program(name));
     command
         .current_dir(scratch)
-        .args(input.split(' '))
+        .args(line.split(' '))
+        .stdout(Stdio::null())
         .stderr(Stdio::null());
-    let mut child = command
-        .args(["--checkpoint", "state", "--checkpoint-interval", "2"])
-        .spawn()
-        .ok()?;
-    while !scratch.join("state.prev").exists() && matches!(child.try_wait(), Ok(None)) {
-        std::thread::sleep(Duration::from_millis(50));
+    let mut child = command.spawn().ok()?;
+    let path = format!("/proc/{}/status", child.id());
+    let read = || {
+        let status = fs::read_to_string(&path).ok()?;
+        let kib = status
+            .lines()
+            .find_map(|line| line.strip_prefix("VmHWM:"))?;
+        Some(kib.trim().strip_suffix(" kB")?.parse::<f64>().ok()? * 1024.0 / 1e6)
+    };
+    let mut peak = None;
+    while !done() && matches!(child.try_wait(), Ok(None)) {
+        std::thread::sleep(pause);
+        peak = read().or(peak);
     }
-    let status = fs::read_to_string(format!("/proc/{}/status", child.id()));
     child.kill().and_then(|()| child.wait()).ok()?;
-    let status = status.ok()?;
-    let kib = status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:"))?;
-    Some(kib.trim().strip_suffix(" kB")?.parse::<f64>().ok()? * 1024.0 / 1e6)
+    peak
+}
+
+/// The peak of a program that is stopped at its second checkpoint.
+fn peak(name: &str, input: &str, scratch: &Path) -> Option<f64> {
+    let line = format!("{input} --checkpoint state --checkpoint-interval 2");
+    peak_until(name, &line, scratch, Duration::from_millis(50), || {
+        scratch.join("state.prev").exists()
+    })
 }
 
 /// Measures both programs, on all cores, at the first k from `least` that no small prime divides.

@@ -22,8 +22,14 @@ fi
 shards=$1
 shift
 
+# Each of the task's processors gets a thread, unless the arguments say otherwise.
+threads=${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}
+for argument in "$@"; do
+    [[ $argument != --threads && $argument != --threads=* ]] || threads=
+done
+
 "${POMPROVE:-pomprove}" search "$@" --shard "$SLURM_ARRAY_TASK_ID/$shards" \
-    --threads "${SLURM_CPUS_PER_TASK:-${SLURM_CPUS_ON_NODE:-1}}" &
+    ${threads:+--threads "$threads"} &
 search=$!
 
 out_of_time=

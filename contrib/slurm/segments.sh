@@ -10,13 +10,14 @@ member() {
     [[ ${2%%,\"unchecked_notes\":*} =~ $pattern ]] && echo "${BASH_REMATCH[1]}"
 }
 
-# Takes the arguments EXPECT=... and POMVERIFY=..., which outrank the environment.
+# Takes the arguments EXPECT=..., POMVERIFY=... and TASKS=..., which outrank the environment.
 take_settings() {
     local setting
     for setting in "$@"; do
         case $setting in
         EXPECT=*) EXPECT=${setting#*=} ;;
         POMVERIFY=*) POMVERIFY=${setting#*=} ;;
+        TASKS=*) tasks=${setting#*=} ;;
         *) echo "unknown argument: $setting" >&2 && exit 2 ;;
         esac
     done

@@ -1,7 +1,7 @@
 #!/bin/bash
 #SBATCH --job-name=pomverify-conclude
 #
-# Usage: verify-conclude.sbatch SCRIPTS CERTIFICATE DIR [EXPECT=NUMBER] [POMVERIFY=PROGRAM]
+# Usage: verify-conclude.sbatch SCRIPTS CERTIFICATE DIR [EXPECT=NUMBER] [POMVERIFY=PROGRAM] [TASKS=T]
 # The last job that `verify` submits: writes DIR/verdict, which says "prime" only if every segment
 # of this very certificate has held. The exit status is that of pomverify.
 set -euo pipefail

@@ -183,7 +183,7 @@ fn hunt(data: &[u8]) {
     let write = |bytes: &[u8]| fs::write(file.path(), bytes).expect("room on disk");
     write(data);
     for (k, factor) in read_factors(file.path(), series).unwrap_or_default() {
-        assert!(k > 10_000 || J.sequence.term(k).n.is_divisible(&factor.into()));
+        assert!(k > 10_000 || J.sequence.term(k).n.is_divisible(&factor));
     }
     if let Ok(candidates) = Candidates::read(file.path(), series)
         && candidates.indices.len() < 1000

@@ -84,7 +84,7 @@ pub mod unstable {
     pub mod fuzz {
         pub use crate::exchange::{Imported, json::write as to_json, read as import};
         pub use crate::hunt::Series;
-        pub use crate::hunt::abc::Candidates;
+        pub use crate::hunt::candidates::Candidates;
         pub use crate::hunt::factors::read as read_factors;
         pub use crate::number::family::J;
     }

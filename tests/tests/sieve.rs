@@ -91,8 +91,28 @@ fn the_files_of_version_1_are_written_and_read() {
     run(&dir, "J --from 1 --to 60 --bound 100 -o a --factors f").exits(0);
     assert_eq!(
         (dir.read("a"), dir.read("f")),
-        (golden("j.abc"), golden("j.factors"))
+        (golden("j-checked.abc"), golden("j.factors"))
     );
+    dir.write("old", golden("j.abc"));
+    run(&dir, "J --input old --bound 100 -o new").exits(0);
+    run(&dir, "J --from 1 --to 60 --bound 100 -o old").exits(0);
+    assert_eq!(
+        [dir.read("old"), dir.read("new")],
+        [dir.read("a"), dir.read("a")]
+    );
+
+    // One that is too deep to sieve again is taken on trust, and goes on saying so.
+    dir.write(
+        "deep",
+        String::from_utf8(golden("j.abc"))
+            .unwrap()
+            .replace("to 100 ", "to 20000000 "),
+    );
+    for bound in ["20000100", "20000200"] {
+        run(&dir, &format!("J --bound {bound} -o deep"))
+            .exits(0)
+            .says("not known to be whole");
+    }
 
     dir.write("b.checkpoint", golden("sieve-v1.checkpoint"));
     run(&dir, "J --from 1 --to 60 --bound 2^16 -o b")
@@ -314,9 +334,12 @@ fn an_unclear_candidate_file_gets_its_line_and_cause() {
         ("11\n".into(), "line 1: expected a header"),
         (
             "ABC 3*2^$a-1\n11\n".into(),
-            "line 1: the expression is not that of J",
+            "line 2: the expression is not that of J",
         ),
-        ("ABC $a*2^$b-1\n3 11\n".into(), "only one variable"),
+        (
+            "ABC2 $a*2^$b-1\na: from 1 to 3\n".into(),
+            "only one variable",
+        ),
         (
             format!("ABC {J}\n11\n13 17\n"),
             "line 3: expected one integer",

@@ -1,15 +1,17 @@
 //! The flags and the output that several commands share.
 
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufReader, Read};
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use pomcert_format::Certificate;
+use pomcert_format::{Certificate, Proof};
 use serde_json::{Value, json};
 
 use crate::math::bytes::sha256;
+use crate::prove::encode;
 use crate::ring::{Kernel, RingOptions};
 use crate::session::checkpoint::Checkpoint;
 use crate::session::{Session, hinting, store};
@@ -91,22 +93,57 @@ impl RunArgs {
 
     /// Prints one result: `object` with `--json`, else `text`.
     pub(crate) fn report(&self, text: &str, object: &Value) -> Result<(), Error> {
-        let line = if self.json {
-            format!("{object}\n")
-        } else {
-            format!("{text}\n")
-        };
-        if self.piped {
-            // The file is what was asked for, and it has been written.
-            let _ = io::Write::write_all(&mut io::stderr(), line.as_bytes());
-            return Ok(());
-        }
-        store::print(line.as_bytes())
+        report(
+            &if self.json {
+                object.to_string()
+            } else {
+                text.into()
+            },
+            self.piped,
+        )
     }
 
     /// Takes note of where the command's file goes.
     pub(crate) fn writing(&mut self, output: &Path) {
         self.piped = store::is_stdout(output);
+    }
+}
+
+/// Prints a result. If standard output is `piped` a file, that was what was asked for.
+pub(crate) fn report(line: &str, piped: bool) -> Result<(), Error> {
+    let line = format!("{line}\n");
+    if piped {
+        let _ = io::Write::write_all(&mut io::stderr(), line.as_bytes());
+        return Ok(());
+    }
+    store::print(line.as_bytes())
+}
+
+/// The notes of a certificate.
+#[derive(clap::Args)]
+pub(crate) struct NoteArgs {
+    /// Store an unchecked remark, such as the discoverer; may be repeated
+    #[arg(long = "note", value_name = "KEY=VALUE", value_parser = key_and_value)]
+    notes: Vec<(String, String)>,
+}
+
+fn key_and_value(text: &str) -> Result<(String, String), String> {
+    match text.split_once('=') {
+        Some((key, value)) if !key.is_empty() => Ok((key.into(), value.into())),
+        _ => Err("expected KEY=VALUE".into()),
+    }
+}
+
+impl NoteArgs {
+    /// The notes, if a certificate can hold them.
+    pub(crate) fn to_map(&self) -> Result<BTreeMap<String, String>, Error> {
+        let mut sample = Certificate::new(2.into(), Proof::Trivial);
+        for (key, value) in &self.notes {
+            if sample.notes.insert(key.clone(), value.clone()).is_some() {
+                return Err(Error::Input(format!("the note {key:?} is given twice")));
+            }
+        }
+        encode(&sample).map(|_| sample.notes)
     }
 }
 

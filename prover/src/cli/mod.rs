@@ -1,5 +1,6 @@
 //! The command line: parsing, dispatch and exit codes.
 
+mod annotate;
 mod common;
 mod exchange;
 mod hint;
@@ -42,6 +43,7 @@ enum Command {
     Test(test::Args),
     #[command(flatten)]
     Hunt(hunt::Command),
+    Annotate(annotate::Args),
     Export(exchange::ExportArgs),
     Import(exchange::ImportArgs),
     /// Use pomverify
@@ -66,11 +68,16 @@ enum Status {
 pub fn main() -> ExitCode {
     signal::survive_size_limit();
     signal::exit_on_abort();
-    let result = match Cli::parse().command {
+    let command = Cli::parse().command;
+    if let Command::Prove(_) | Command::Hint(_) | Command::Test(_) | Command::Hunt(_) = command {
+        progress::fill_silence("getting ready...");
+    }
+    let result = match command {
         Command::Prove(args) => prove::run(args),
         Command::Hint(args) => hint::run(args),
         Command::Test(args) => test::run(args),
         Command::Hunt(command) => hunt::run(command),
+        Command::Annotate(args) => annotate::run(args),
         Command::Export(args) => exchange::export(args),
         Command::Import(args) => exchange::import(args),
         Command::Verify { arguments } => {

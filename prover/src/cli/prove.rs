@@ -1,12 +1,11 @@
 //! `pomprove prove`.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use pomcert_format::{Certificate, Hint, Pomerance, Proof, limits};
 use serde_json::Value;
 
-use super::common::{RunArgs, prime_result, result_object, undecided_result};
+use super::common::{NoteArgs, RunArgs, prime_result, result_object, undecided_result};
 use super::{Status, hint};
 use crate::math::bytes::nat;
 use crate::math::bytes::sha256;
@@ -55,9 +54,8 @@ pub(crate) struct Args {
     /// Also write a hint beside the certificate, for pomverify --quick
     #[arg(long)]
     hint: bool,
-    /// Store an unchecked remark, such as the discoverer; may be repeated
-    #[arg(long = "note", value_name = "KEY=VALUE", value_parser = key_and_value)]
-    notes: Vec<(String, String)>,
+    #[command(flatten)]
+    notes: NoteArgs,
     /// Where to keep the checkpoint [default: the certificate's name with .checkpoint]
     #[arg(long, value_name = "FILE")]
     checkpoint: Option<PathBuf>,
@@ -65,25 +63,12 @@ pub(crate) struct Args {
     run: RunArgs,
 }
 
-fn key_and_value(text: &str) -> Result<(String, String), String> {
-    match text.split_once('=') {
-        Some((key, value)) if !key.is_empty() => Ok((key.into(), value.into())),
-        _ => Err("expected KEY=VALUE".into()),
-    }
-}
-
 pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     let number = input::number(&args.number)?;
-    let mut notes = BTreeMap::new();
-    for (key, value) in &args.notes {
-        if notes.insert(key.clone(), value.clone()).is_some() {
-            return Err(Error::Input(format!("the note {key:?} is given twice")));
-        }
-    }
     let options = Options {
         method: args.method,
         segments: args.segments,
-        notes,
+        notes: args.notes.to_map()?,
         threads: args.run.threads(),
     };
     let default_name = || format!("{}.cbor", number.file_stem());

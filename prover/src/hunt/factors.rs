@@ -1,68 +1,125 @@
 //! Factor files: `p | expression`, one a line.
 
 use std::collections::BTreeMap;
+use std::io::Write;
 use std::path::Path;
 
-use super::{Series, at_line, lines};
-use crate::Error;
-use crate::session::store;
+use rug::Integer;
 
-/// Adds a line for each pair of an index and its factor, unless the file has that index. New lines
+use super::identify::{index_of, term_modulo};
+use super::index_set::IndexSet;
+use super::sieve::Sieve;
+use super::{Series, at_line, lines};
+use crate::session::checkpoint::with_suffix;
+use crate::session::lock::Claim;
+use crate::session::store;
+use crate::{Error, Number};
+
+/// Adds a line for each index that the sieve has removed, unless the file has that index. New lines
 /// go by increasing factor, so that sieving in stages and sieving at once give the same file.
-pub(crate) fn add(
-    path: &Path,
-    series: Series,
-    factors: impl Iterator<Item = (u32, u64)>,
-) -> Result<(), Error> {
-    let (mut text, mut known) = (String::new(), BTreeMap::new());
+pub(crate) fn add(path: &Path, sieve: &Sieve) -> Result<(), Error> {
+    // Another sieve may be adding to the same file.
+    let _claim = Claim::wait_for(&with_suffix(path, ".pomprove-lock"))?;
+    let (series, mut known) = (sieve.series(), IndexSet::default());
+    let mut staged = store::Staged::beside(path)?;
+    let failed = || Error::io("write", path);
     if path.exists() {
-        known = read(path, series)?;
+        each(path, series, |k, _| known.insert(k))?;
         for line in lines(path)? {
-            text += &(line?.text + "\n");
+            writeln!(staged, "{}", line?.text).map_err(failed())?;
         }
     }
-    let mut new: Vec<_> = factors.filter(|(k, _)| !known.contains_key(k)).collect();
-    new.sort_unstable_by_key(|&(k, p)| (p, k));
+    let mut new = Vec::with_capacity(sieve.removed().count());
+    new.extend(
+        sieve
+            .removed()
+            .map(|(k, _)| k)
+            .filter(|&k| !known.contains(k)),
+    );
+    new.sort_unstable_by_key(|&k| (sieve.factor(k), k));
     let pattern = series.expression("$");
-    for (k, p) in new {
-        text += &format!("{p} | {}\n", pattern.replace('$', &k.to_string()));
+    for k in new {
+        writeln!(
+            staged,
+            "{} | {}",
+            sieve.factor(k),
+            pattern.replace('$', &k.to_string())
+        )
+        .map_err(failed())?;
     }
-    store::replace(path, text.as_bytes())
+    store::commit(staged.finish()?, path)
 }
 
-/// The least factor that a file gives for each index. Every line is checked.
-pub fn read(path: &Path, series: Series) -> Result<BTreeMap<u32, u64>, Error> {
-    let pattern = series.expression("$").to_lowercase();
-    let mut factors = BTreeMap::new();
-    for line in lines(path)? {
-        let line = line?;
-        if line.content().is_empty() {
-            continue;
+/// The least factor that a file gives for each index.
+pub fn read(path: &Path, series: Series) -> Result<BTreeMap<u32, Integer>, Error> {
+    let mut factors = BTreeMap::<u32, Integer>::new();
+    each(path, series, |k, p| {
+        if factors.get(&k).is_none_or(|least| p < *least) {
+            factors.insert(k, p);
         }
-        let refuse = |cause: String| at_line(path, line.number, cause);
-        let Some((k, p)) = parse(line.content(), &pattern) else {
-            let expression = series.expression("K");
-            return Err(refuse(format!(
-                "expected `P | {expression}`, with P below 2^60"
-            )));
-        };
-        if !series.has_proper_factor(k, p) {
-            let name = series.term_name(k);
-            return Err(refuse(format!("{p} is not a proper factor of {name}")));
-        }
-        let least = factors.entry(k).or_insert(p);
-        *least = p.min(*least);
-    }
+    })?;
     Ok(factors)
 }
 
-/// `pattern` is the expression in lower case, with `$` for the index.
-fn parse(line: &str, pattern: &str) -> Option<(u32, u64)> {
-    let plain = line.split_whitespace().collect::<String>().to_lowercase();
-    let plain = plain.replace('\u{2212}', "-").replace('\u{d7}', "*");
-    let (p, expression) = plain.split_once('|')?;
-    let rest = expression.get(pattern.find('$')?..)?;
-    let k = rest.split(|c: char| !c.is_ascii_digit()).next()?;
-    let p = p.parse().ok().filter(|p| *p < Series::DIVISOR_LIMIT)?;
-    (pattern.replace('$', k) == expression).then_some((k.parse().ok()?, p))
+/// Visits each line's index and factor, once the factor has been checked.
+pub(crate) fn each(
+    path: &Path,
+    series: Series,
+    mut visit: impl FnMut(u32, Integer),
+) -> Result<(), Error> {
+    let pattern = series.expression("$");
+    for line in lines(path)? {
+        let line = line?;
+        if !line.content().is_empty() {
+            let (k, p) = parse(line.content(), series, &pattern)
+                .map_err(|cause| at_line(path, line.number, cause))?;
+            visit(k, p);
+        }
+    }
+    Ok(())
+}
+
+/// `pattern` is the expression that `add` writes, with `$` for the index.
+fn parse(line: &str, series: Series, pattern: &str) -> Result<(u32, Integer), String> {
+    let expected = || format!("expected `P | {}`, in any spelling", series.expression("K"));
+    let (p, term) = line.split_once('|').ok_or_else(expected)?;
+    let (p, term) = (p.trim(), term.trim());
+    let p = match p.parse::<u64>() {
+        Ok(word) => word.into(),
+        Err(_) => p
+            .parse::<Number>()
+            .map_err(|error| error.to_string())?
+            .value()
+            .clone(),
+    };
+    let own = || {
+        let digits = term
+            .get(pattern.find('$')?..)?
+            .split(|c: char| !c.is_ascii_digit())
+            .next()?;
+        let k = digits.parse().ok().filter(|&k| series.range(k, k).is_ok());
+        k.filter(|_| pattern.replace('$', digits) == term)
+    };
+    let k = match own() {
+        Some(k) => k,
+        None => index_of(series, term, None)?
+            .ok_or_else(|| format!("this is no term of {series}: {}", expected()))?,
+    };
+    series.range(k, k).map_err(|error| error.to_string())?;
+    let proper = match p.to_u64() {
+        Some(word @ ..Series::DIVISOR_LIMIT) => series.has_proper_factor(k, word),
+        _ => {
+            let smaller =
+                || f64::from(p.significant_bits()) + 4.0 < series.bits()(k) || p < series.value(k);
+            term_modulo(series, k, &p).is_some_and(|residue| residue == 0) && smaller()
+        }
+    };
+    match proper {
+        true => Ok((k, p)),
+        false => Err(format!(
+            "{} is not a proper factor of {}",
+            crate::verdict::abbreviate(&p),
+            series.term_name(k)
+        )),
+    }
 }

@@ -1,7 +1,10 @@
 //! Sieving and searching.
 
-pub(crate) mod abc;
+pub(crate) mod candidates;
 pub(crate) mod factors;
+pub(crate) mod forecast;
+mod identify;
+mod index_set;
 pub(crate) mod search;
 mod series;
 pub(crate) mod sieve;

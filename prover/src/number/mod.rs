@@ -1,6 +1,6 @@
 //! The number to decide: its value, its form and its names.
 
-mod evaluate;
+pub(crate) mod evaluate;
 pub(crate) mod family;
 mod recognise;
 

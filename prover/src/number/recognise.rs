@@ -121,27 +121,15 @@ fn any_sequence(n: &Integer) -> Option<Term> {
     let norms = (0..)
         .map(|twos| odd_norm << twos)
         .take_while(|&norm| norm < 1 << NORM_BITS);
-    let of_any_order = |norm| Order::ALL.into_iter().flat_map(move |o| of_norm(o, norm));
+    let of_any_order = |norm| {
+        Order::ALL
+            .into_iter()
+            .flat_map(move |o| Sequence::all_of_norm(o, norm))
+    };
     let mut sequences: Vec<Sequence> = norms.flat_map(of_any_order).collect();
     // Powers of w can move between γ and wᵏ. People write the γ that is nearest to rational.
     sequences.sort_by_key(|s| (s.b.abs(), s.a.abs(), s.a < 0, s.b < 0));
     sequences
         .into_iter()
         .find_map(|sequence| term_equal_to(sequence, n))
-}
-
-/// Every γ of a given norm, from 4·Norm(a + bw) = (2a + b·trace)² − Db².
-fn of_norm(order: Order, norm: i64) -> impl Iterator<Item = Sequence> {
-    let d = i64::from(order.discriminant());
-    let sizes = 0..=(4 * norm / -d).isqrt();
-    sizes.flat_map(|b| [b, -b]).flat_map(move |b| {
-        let square = 4 * norm + d * b * b;
-        let root = square.isqrt();
-        let roots = [root, -root].into_iter().filter(move |t| t * t == square);
-        roots.map(move |t| Sequence {
-            order,
-            a: (t - b * i64::from(order.trace)) / 2,
-            b,
-        })
-    })
 }

@@ -31,7 +31,7 @@ impl Quotient {
         if g == Element::default() {
             return None;
         }
-        while let Some(quotient) = divide_by_w(order, &g) {
+        while let Some(quotient) = order.divide_by_w(&g) {
             (g, e) = (quotient, e.checked_add(1)?);
         }
         if order.norm_of(&g) > LARGEST_NORM_OF_G {
@@ -90,12 +90,4 @@ impl Quotient {
     pub(crate) fn shift(&self) -> i32 {
         self.order.trace / 2
     }
-}
-
-/// x/w = x·w̄/Norm(w), if that is integral.
-fn divide_by_w(order: Order, x: &Element) -> Option<Element> {
-    let y = order.mul(x, &order.conjugate(&Element::new(0, 1)));
-    let norm = order.norm.unsigned_abs();
-    (y.u.is_divisible_u(norm) && y.v.is_divisible_u(norm))
-        .then(|| Element::new(y.u / norm, y.v / norm))
 }

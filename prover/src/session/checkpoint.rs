@@ -71,10 +71,19 @@ impl Checkpoint {
     /// If a file belongs to something else or to a later version, and so must not be replaced.
     pub(crate) fn load<T: DeserializeOwned>(
         &mut self,
+        warn: impl FnMut(&str),
+    ) -> Result<Option<T>, Error> {
+        self.load_with(|json| serde_json::from_str(json).ok(), warn)
+    }
+
+    /// As [`load`](Self::load), for a state too large to copy: `parse` is given its JSON.
+    pub(crate) fn load_with<T>(
+        &mut self,
+        parse: impl Fn(&str) -> Option<T>,
         mut warn: impl FnMut(&str),
     ) -> Result<Option<T>, Error> {
         for path in [self.path.clone(), self.previous()] {
-            match self.read(&path)? {
+            match self.read(&path, &parse)? {
                 Content::Missing => {}
                 Content::Damaged => warn(&format!("{} is damaged and is ignored", path.display())),
                 Content::State(state) => {
@@ -86,7 +95,7 @@ impl Checkpoint {
         Ok(None)
     }
 
-    fn read<T: DeserializeOwned>(&self, path: &Path) -> Result<Content<T>, Error> {
+    fn read<T>(&self, path: &Path, parse: impl Fn(&str) -> Option<T>) -> Result<Content<T>, Error> {
         store::require_regular(path)?;
         let bytes = match fs::read(path) {
             Err(error) if error.kind() == ErrorKind::NotFound => return Ok(Content::Missing),
@@ -114,7 +123,7 @@ impl Checkpoint {
         let (header, state) = text.split_once('\n').unwrap_or_default();
         match header.split(' ').collect::<Vec<_>>()[..] {
             [MAGIC, VERSION, input] if input == self.input => {
-                Ok(serde_json::from_str(state).map_or(Content::Damaged, Content::State))
+                Ok(parse(state).map_or(Content::Damaged, Content::State))
             }
             [MAGIC, VERSION, _] => refuse("is the checkpoint of another computation"),
             [MAGIC, version, ..] => refuse(&format!("has the unknown version {version:?}")),
@@ -124,10 +133,12 @@ impl Checkpoint {
 
     /// Saves a state. On failure the earlier states are untouched.
     pub(crate) fn save(&mut self, state: &impl Serialize) -> Result<(), Error> {
-        let json = serde_json::to_string(state).map_err(std::io::Error::from);
-        let json = json.map_err(Error::io("write", &self.path))?;
-        let body = format!("{MAGIC} {VERSION} {}\n{json}\n", self.input);
-        let staged = store::stage(&self.path, format!("{body}{}\n", sha256(&body)).as_bytes())?;
+        let mut body = format!("{MAGIC} {VERSION} {}\n", self.input).into_bytes();
+        let json = serde_json::to_writer(&mut body, state).map_err(std::io::Error::from);
+        json.map_err(Error::io("write", &self.path))?;
+        body.push(b'\n');
+        body.extend((sha256(&body) + "\n").bytes());
+        let staged = store::stage(&self.path, &body)?;
         if self.current_is_good {
             // If this fails, the file is gone already, or the rename below reports the cause.
             let _ = fs::rename(&self.path, self.previous());

@@ -4,6 +4,9 @@ pub(crate) mod certificates;
 pub(crate) mod checkpoint;
 pub(crate) mod hinting;
 pub(crate) mod input;
+pub(crate) mod lock;
+pub(crate) mod owner;
+mod pace;
 pub(crate) mod progress;
 mod shelf;
 pub(crate) mod signal;
@@ -15,7 +18,7 @@ use rug::Integer;
 use serde::{Deserialize, Serialize};
 
 use self::checkpoint::Checkpoint;
-use self::progress::Progress;
+use self::progress::{Need, Progress};
 use crate::Error;
 use crate::monitor::{Monitor, State};
 
@@ -72,7 +75,7 @@ impl Session {
             last_save: Instant::now(),
             stages: stages.unwrap_or_default(),
             begun: 0,
-            progress: Progress::new("steps"),
+            progress: Progress::default(),
             show_progress: true,
             before: 0,
             after: 0,
@@ -179,7 +182,12 @@ impl Monitor for Session {
             self.save();
         }
         if self.show_progress {
-            self.progress.update(self.before + done);
+            let speed = |rate: f64| format!("{rate:.*} steps/s", if rate < 100.0 { 2 } else { 0 });
+            self.progress.update(self.before + done, |rate| {
+                rate.map(|rate| (Need::Low, speed(rate)))
+                    .into_iter()
+                    .collect()
+            });
         }
         Ok(())
     }

@@ -1,15 +1,21 @@
 //! Progress on standard error: a bar on a terminal, and an occasional plain line elsewhere.
 
 use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use indicatif::{ProgressBar, ProgressStyle};
+
+use super::pace::Pace;
 
 /// Short runs show nothing.
 const BAR_AFTER: Duration = Duration::from_millis(500);
 const FIRST_LINE_AFTER: Duration = Duration::from_secs(5);
 /// The gap between plain lines doubles up to this, so that weeks make a small log.
 const LONGEST_GAP: Duration = Duration::from_secs(600);
+
+/// Whether the user has seen anything of this run.
+static SPOKEN: AtomicBool = AtomicBool::new(false);
 
 /// Writes a diagnostic line. A closed standard error is no reason to stop.
 pub(crate) fn say(message: &str) {
@@ -27,6 +33,59 @@ pub(crate) fn human_duration(seconds: f64) -> String {
     }
 }
 
+/// A large number in three figures: `65,536`, `4.29e9`.
+pub(crate) fn human_count(count: u64) -> String {
+    match count {
+        ..1000 => count.to_string(),
+        1000..1_000_000 => format!("{},{:03}", count / 1000, count % 1000),
+        _ => format!("{count:.2e}"),
+    }
+}
+
+fn is_terminal() -> bool {
+    let dumb = std::env::var_os("TERM").is_none_or(|term| term == "dumb");
+    io::stderr().is_terminal() && !(dumb && cfg!(unix))
+}
+
+/// Breaks a silence at the start of a run on a terminal, as when a huge number is being set up.
+pub(crate) fn fill_silence(words: &'static str) {
+    if is_terminal() {
+        let _ = std::thread::Builder::new().spawn(move || {
+            std::thread::sleep(2 * BAR_AFTER);
+            if !SPOKEN.load(Relaxed) {
+                say(words);
+            }
+        });
+    }
+}
+
+/// Which parts of a line give way on a narrow terminal.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Need {
+    Low,
+    Label,
+    Middle,
+    High,
+}
+
+/// The parts of a line, in order.
+pub(crate) type Parts = Vec<(Need, String)>;
+
+/// The line, without as many of its least needed parts as it takes to fit.
+fn fitted(mut parts: Parts, width: usize) -> String {
+    loop {
+        let mut line = String::new();
+        for (need, part) in &parts {
+            line = line + part + if *need == Need::Label { ": " } else { ", " };
+        }
+        line.truncate(line.len().saturating_sub(2));
+        match (0..parts.len()).rev().min_by_key(|&i| parts[i].0) {
+            Some(least) if line.chars().count() > width => drop(parts.remove(least)),
+            _ => return line,
+        }
+    }
+}
+
 /// The display of one job, which may have several stages.
 pub(crate) struct Progress {
     created: Instant,
@@ -34,62 +93,80 @@ pub(crate) struct Progress {
     on_terminal: bool,
     bar: Option<ProgressBar>,
     label: String,
-    unit: &'static str,
     total: u64,
-    /// When this process took up the stage, and how many steps were done by then.
-    origin: (Instant, u64),
+    /// When this process took up the stage.
+    started: Instant,
+    pace: Pace,
 }
 
-impl Progress {
-    /// A display whose rates are in `unit`s, such as `steps`, a second.
-    pub(crate) fn new(unit: &'static str) -> Self {
-        let dumb = std::env::var_os("TERM").is_none_or(|term| term == "dumb");
+impl Default for Progress {
+    fn default() -> Self {
         Self {
             created: Instant::now(),
             next_line: FIRST_LINE_AFTER,
-            on_terminal: io::stderr().is_terminal() && !(dumb && cfg!(unix)),
+            on_terminal: is_terminal(),
             bar: None,
             label: String::new(),
-            unit,
             total: 0,
-            origin: (Instant::now(), 0),
+            started: Instant::now(),
+            pace: Pace::default(),
         }
     }
+}
 
+impl Progress {
     /// Starts a stage with `done` of `total` units behind it.
     pub(crate) fn start(&mut self, label: String, done: u64, total: u64) {
-        (self.label, self.total, self.origin) = (label, total, (Instant::now(), done));
+        (self.label, self.total, self.started, self.pace) =
+            (label, total, Instant::now(), Pace::default());
+        self.pace.rate(0.0, done);
     }
 
-    /// Shows that `done` units are done, if it is time to.
-    pub(crate) fn update(&mut self, done: u64) {
-        let elapsed = self.created.elapsed();
-        if self.on_terminal && elapsed >= BAR_AFTER {
-            let status = self.status(done);
-            let bar = self.bar.get_or_insert_with(|| {
-                let style = ProgressStyle::with_template("{msg} {wide_bar}");
-                ProgressBar::new(1).with_style(style.unwrap_or(ProgressStyle::default_bar()))
-            });
-            bar.set_length(self.total);
-            bar.set_position(done);
-            bar.set_message(status);
-        } else if !self.on_terminal && elapsed >= self.next_line {
-            self.next_line = elapsed + elapsed.min(LONGEST_GAP);
-            say(&self.status(done));
+    /// Shows that `done` units are done, if it is time to, with what `details` makes of their rate.
+    /// Returns that rate, once it is known.
+    pub(crate) fn update(
+        &mut self,
+        done: u64,
+        details: impl FnOnce(Option<f64>) -> Parts,
+    ) -> Option<f64> {
+        let (elapsed, rate) = (
+            self.created.elapsed(),
+            self.pace.rate(self.started.elapsed().as_secs_f64(), done),
+        );
+        if elapsed
+            < if self.on_terminal {
+                BAR_AFTER
+            } else {
+                self.next_line
+            }
+        {
+            return rate;
         }
-    }
-
-    fn status(&self, done: u64) -> String {
         let percent = 100.0 * done as f64 / self.total.max(1) as f64;
-        let (since, before) = self.origin;
-        let rate = done.saturating_sub(before) as f64 / since.elapsed().as_secs_f64();
-        let mut status = format!("{}: {percent:.1}%", self.label);
-        if rate > 0.0 {
-            let left = human_duration(self.total.saturating_sub(done) as f64 / rate);
-            let precision = if rate < 100.0 { 2 } else { 0 };
-            status += &format!(", {rate:.precision$} {}/s, {left} left", self.unit);
+        let mut parts = vec![
+            (Need::Label, self.label.clone()),
+            (Need::Middle, format!("{percent:.1}%")),
+        ];
+        parts.extend(details(rate));
+        let left = rate.map(|rate| human_duration(self.total.saturating_sub(done) as f64 / rate));
+        parts.extend(left.map(|left| (Need::High, format!("{left} left"))));
+        if !self.on_terminal {
+            self.next_line = elapsed + elapsed.min(LONGEST_GAP);
+            say(&fitted(parts, usize::MAX));
+            return rate;
         }
-        status
+        SPOKEN.store(true, Relaxed);
+        let bar = self.bar.get_or_insert_with(|| {
+            let style = ProgressStyle::with_template("{msg} {wide_bar}");
+            ProgressBar::new(1).with_style(style.unwrap_or(ProgressStyle::default_bar()))
+        });
+        let width = usize::from(console::Term::stderr().size().1);
+        bar.update(|state| {
+            state.set_len(self.total);
+            state.set_pos(done);
+        });
+        bar.set_message(fitted(parts, width.saturating_sub(1)));
+        rate
     }
 
     /// Runs `print` with the bar out of the way.
@@ -116,5 +193,26 @@ impl Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.clear();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_line_fits_any_width_and_keeps_what_is_most_needed() {
+        let parts = [
+            (Need::Label, "testing J"),
+            (Need::Middle, "5.0%"),
+            (Need::High, "k = 9"),
+            (Need::Low, "2/s"),
+            (Need::High, "1m left"),
+        ];
+        let line = |width| fitted(parts.map(|(need, text)| (need, text.into())).into(), width);
+        assert_eq!(line(160), "testing J: 5.0%, k = 9, 2/s, 1m left");
+        assert_eq!(line(31), "testing J: 5.0%, k = 9, 1m left");
+        assert_eq!(line(15), "k = 9, 1m left");
+        assert!((0..40).all(|width| line(width).len() <= width));
     }
 }

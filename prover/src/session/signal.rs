@@ -1,4 +1,4 @@
-//! SIGINT and SIGTERM, turned into a request to save and stop.
+//! SIGINT, SIGTERM and SIGHUP, turned into a request to save and stop.
 
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::{Arc, LazyLock, Once};
@@ -17,10 +17,25 @@ pub(crate) fn catch() {
         let interrupted = Arc::new(AtomicBool::new(false));
         let _ = flag::register_conditional_default(SIGINT, Arc::clone(&interrupted));
         let _ = flag::register(SIGINT, interrupted);
-        for signal in [SIGINT, SIGTERM] {
+        for signal in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
             let _ = flag::register_usize(signal, Arc::clone(&RECEIVED), signal as usize);
         }
     });
+}
+
+/// SIGHUP, unless `nohup` has it ignored. Where the system does not say, `nohup` shows by having taken
+/// standard output from the terminal.
+fn hangup() -> Option<i32> {
+    const SIGHUP: i32 = 1;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status
+        .lines()
+        .find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    let wanted = mask.map_or_else(
+        || std::io::IsTerminal::is_terminal(&std::io::stdout()),
+        |mask| mask & 1 == 0,
+    );
+    (cfg!(unix) && wanted).then_some(SIGHUP)
 }
 
 /// Makes a write past the file size limit an error to report, where it would kill the process.

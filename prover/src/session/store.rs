@@ -2,12 +2,16 @@
 //!
 //! The path `-` is standard output, which has no old content.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, IsTerminal, Write};
-use std::path::Path;
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Mutex;
+use std::time::Duration;
 
-use tempfile::NamedTempFile;
+use tempfile::{NamedTempFile, TempPath};
 
+use super::owner;
 use crate::Error;
 
 /// Whether a path stands for standard output.
@@ -54,21 +58,82 @@ fn directory_of(path: &Path) -> &Path {
     }
 }
 
+const TEMPORARY: [&str; 2] = [".pomprove-", ".tmp"];
+/// No write stands still for this long, so an older temporary file belongs to a process that is gone.
+const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
+
+/// Deletes the temporary files that killed runs left in a directory, once in a process.
+pub(crate) fn sweep(directory: &Path) {
+    static SWEPT: Mutex<BTreeSet<PathBuf>> = Mutex::new(BTreeSet::new());
+    if !SWEPT
+        .lock()
+        .is_ok_and(|mut swept| swept.insert(directory.into()))
+    {
+        return;
+    }
+    for entry in fs::read_dir(directory).into_iter().flatten().flatten() {
+        let name = entry.file_name().to_string_lossy().into_owned();
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if let Some(maker) = name
+            .strip_prefix(TEMPORARY[0])
+            .and_then(|rest| rest.strip_suffix(TEMPORARY[1]))
+            && (owner::is_gone(maker) || age() > Some(ABANDONED_AFTER))
+        {
+            let _ = fs::remove_file(entry.path());
+        }
+    }
+}
+
+/// A temporary file that is being written, to take the place of another.
+pub(crate) struct Staged<'a> {
+    path: &'a Path,
+    file: NamedTempFile<BufWriter<File>>,
+}
+
+impl<'a> Staged<'a> {
+    pub(crate) fn beside(path: &'a Path) -> Result<Self, Error> {
+        let (directory, prefix) = (
+            directory_of(path),
+            format!("{}{}-", TEMPORARY[0], owner::name()),
+        );
+        fs::metadata(directory).map_err(Error::io("write", path))?;
+        sweep(directory);
+        // Made by hand, since a temporary file is otherwise private and this should follow the umask.
+        let create = |name: &Path| File::create_new(name).map(BufWriter::new);
+        let file = tempfile::Builder::new()
+            .prefix(&prefix)
+            .suffix(TEMPORARY[1])
+            .make_in(directory, create);
+        Ok(Self {
+            path,
+            file: file.map_err(Error::io("write", path))?,
+        })
+    }
+
+    /// The file, on disk.
+    pub(crate) fn finish(mut self) -> Result<TempPath, Error> {
+        let writer = self.file.as_file_mut();
+        let synced = writer.flush().and_then(|()| writer.get_ref().sync_all());
+        synced.map_err(Error::io("write", self.path))?;
+        Ok(self.file.into_temp_path())
+    }
+}
+
+impl Write for Staged<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.file.as_file_mut().write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.file.as_file_mut().flush()
+    }
+}
+
 /// A temporary file beside `path` that holds `bytes`, on disk.
-pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<NamedTempFile, Error> {
-    let write = || {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".pomprove-").suffix(".tmp");
-        // Temporary files are private by default; this one should follow the umask.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        fs::metadata(directory_of(path))?;
-        let mut file = builder.tempfile_in(directory_of(path))?;
-        file.as_file_mut().write_all(bytes)?;
-        file.as_file().sync_all()?;
-        Ok(file)
-    };
-    write().map_err(Error::io("write", path))
+pub(crate) fn stage(path: &Path, bytes: &[u8]) -> Result<TempPath, Error> {
+    let mut staged = Staged::beside(path)?;
+    staged.write_all(bytes).map_err(Error::io("write", path))?;
+    staged.finish()
 }
 
 /// Makes a rename in the directory of `path` survive a power cut, where the system can.
@@ -79,7 +144,7 @@ pub(crate) fn sync_directory(path: &Path) {
 }
 
 /// Moves a staged file to `path`, over whatever is there.
-pub(crate) fn commit(file: NamedTempFile, path: &Path) -> Result<(), Error> {
+pub(crate) fn commit(file: TempPath, path: &Path) -> Result<(), Error> {
     file.persist(path)
         .map_err(|failure| Error::io("write", path)(failure.error))?;
     sync_directory(path);
@@ -102,13 +167,11 @@ pub(crate) fn create(path: &Path, bytes: &[u8]) -> Result<(), Error> {
     }
     require_regular(path)?;
     match stage(path, bytes)?.persist_noclobber(path) {
-        Ok(_) => sync_directory(path),
-        Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => {
-            if !holds(path, bytes).map_err(Error::io("read", path))? {
-                return Err(already_exists(path));
-            }
-        }
-        Err(failure) => return Err(Error::io("write", path)(failure.error)),
+        Ok(()) => sync_directory(path),
+        // Some file systems, such as exFAT, have no way to refuse to replace a file.
+        Err(failure) if path.symlink_metadata().is_err() => commit(failure.path, path)?,
+        Err(_) if holds(path, bytes).map_err(Error::io("read", path))? => {}
+        Err(_) => return Err(already_exists(path)),
     }
     Ok(())
 }

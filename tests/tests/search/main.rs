@@ -1,5 +1,7 @@
 //! `pomprove search`.
 
+mod comfort;
+mod mishaps;
 mod status;
 
 use std::collections::BTreeMap;
@@ -282,7 +284,7 @@ fn a_full_disk_stops_the_search_and_spoils_nothing() {
     let dir = Sandbox::default();
     let line = "search J --from 1 --to 600 --dir d --bound 30";
     // The disk fills at the first file, among the factors, and among the tests.
-    for blocks in [0, 8, 44] {
+    for blocks in [0, 8, 62] {
         let script = format!("ulimit -f {blocks}; exec \"$0\" {line}");
         let run = dir.run(
             "sh",
@@ -398,8 +400,16 @@ fn a_directory_of_version_1_resumes() {
         (&report["left"], &report["missing_shards"]),
         (&json!(2), &json!(["0/2"]))
     );
+    // The same lines with checks, which were computed with zlib, say the same.
+    dir.write(
+        RESULTS,
+        fs::read(repository().join("fixtures/hunt/results-checked.jsonl")).unwrap(),
+    );
+    assert_eq!(status(&dir, "d")["done"], report["done"]);
+    dir.write(RESULTS, &before);
+
     let line = "search J --from 10470 --to 10490 --dir d --bound 100 --shard";
-    run(&dir, &format!("{line} 1/2"))
+    run(&dir, "search --dir d --bound 100")
         .exits(0)
         .says("resuming from d/index-")
         .says("sieved to 100");

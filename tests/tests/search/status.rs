@@ -60,8 +60,10 @@ fn status_merges_directories_and_reports_gaps_and_disagreements() {
     assert_eq!(report["primes"], json!(j_primes(700)));
     assert_eq!(report["double_checked"], tested.len());
 
-    let spoiled =
-        text(&dir, RESULTS).replace(tested[0]["res64"].as_str().unwrap(), "0123456789ABCDEF");
+    // As version 0.1 would have written wrong results: with no check to give them away.
+    let unchecked = |line: &str| line.split(",\"check").next().unwrap().to_owned() + "}\n";
+    let spoiled: String = text(&dir, RESULTS).lines().map(unchecked).collect();
+    let spoiled = spoiled.replace(tested[0]["res64"].as_str().unwrap(), "0123456789ABCDEF");
     let denial = r#""composite","res64":"00000000000000AB""#;
     dir.write(
         RESULTS,

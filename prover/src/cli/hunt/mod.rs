@@ -1,5 +1,6 @@
 //! The commands of a hunt.
 
+mod rank;
 mod search;
 mod sieve;
 mod status;
@@ -9,13 +10,14 @@ use std::path::PathBuf;
 
 use super::Status;
 use crate::hunt::Series;
-use crate::hunt::abc::Candidates;
+use crate::hunt::candidates::Candidates;
 use crate::hunt::sieve::MAX_BOUND;
 use crate::session::progress::say;
 use crate::{Error, Number};
 
 #[derive(clap::Subcommand)]
 pub(crate) enum Command {
+    Rank(rank::Args),
     Sieve(sieve::Args),
     Search(search::Args),
     Status(status::Args),
@@ -23,6 +25,7 @@ pub(crate) enum Command {
 
 pub(crate) fn run(command: Command) -> Result<Status, Error> {
     match command {
+        Command::Rank(args) => rank::run(args),
         Command::Sieve(args) => sieve::run(args),
         Command::Search(args) => search::run(args),
         Command::Status(args) => status::run(args),
@@ -32,31 +35,37 @@ pub(crate) fn run(command: Command) -> Result<Status, Error> {
 /// The terms to work on.
 #[derive(clap::Args)]
 struct Target {
-    /// J, F, cm(D,a,b) or kummer(m)
-    family: Series,
-    /// The first index [default with --input: that of the file]
-    #[arg(long, value_name = "A", value_parser = index, required_unless_present = "input")]
+    /// The first index [default: that of --input, or of the work that is there]
+    #[arg(long, value_name = "A", value_parser = index)]
     from: Option<u32>,
-    /// The last index [default with --input: that of the file]
-    #[arg(long, value_name = "B", value_parser = index, required_unless_present = "input")]
+    /// The last index [default: that of --input, or of the work that is there]
+    #[arg(long, value_name = "B", value_parser = index)]
     to: Option<u32>,
-    /// Take only the candidates of this ABC, ABCD or ABC2 file, which is never changed
+    /// Take only the candidates of this ABC, ABCD, ABC2 or NewPGen file, which is never changed
     #[arg(long, value_name = "FILE")]
     input: Option<PathBuf>,
 }
 
 impl Target {
-    /// The range, and the part of the input file that lies in it.
-    fn read(&self) -> Result<(RangeInclusive<u32>, Option<Candidates>), Error> {
-        let read = |path: &PathBuf| Candidates::read(path, self.family);
+    /// The range, and the part of the input file that lies in it. Without a file, the `earlier`
+    /// range supplies any end that is not given.
+    fn read(
+        &self,
+        series: Series,
+        earlier: Option<RangeInclusive<u32>>,
+    ) -> Result<(RangeInclusive<u32>, Option<Candidates>), Error> {
+        let read = |path: &PathBuf| Candidates::read(path, series);
         let mut input = self.input.as_ref().map(read).transpose()?;
-        let extent = input.as_ref().and_then(Candidates::extent);
+        let extent = input.as_ref().map_or(earlier, Candidates::extent);
         let from = self.from.or(extent.as_ref().map(|extent| *extent.start()));
         let to = self.to.or(extent.as_ref().map(|extent| *extent.end()));
         let (from, to) = from.zip(to).ok_or_else(|| {
-            Error::Input("the input file lists no index, and --from or --to is missing".into())
+            Error::Input(match input {
+                Some(_) => "the input file lists no index, and --from or --to is missing".into(),
+                None => "give --from and --to, or --input".into(),
+            })
         })?;
-        let range = self.family.range(from, to)?;
+        let range = series.range(from, to)?;
         if let Some(input) = &mut input {
             // Its silence on other indices would pass for their having been sieved out.
             if let Some(stated) = extent.filter(|_| input.range.is_some())

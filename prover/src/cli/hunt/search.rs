@@ -6,11 +6,14 @@ use pomcert_format::limits;
 use serde_json::json;
 
 use super::{Target, listed};
-use crate::cli::common::{RunArgs, counted, prime_result, result_object, undecided_result};
+use crate::Error;
+use crate::cli::common::{
+    NoteArgs, RunArgs, counted, prime_result, result_object, undecided_result,
+};
 use crate::cli::{Status, hint};
-use crate::hunt::factors;
-use crate::hunt::search::{self, News, Record, Request, Shard, Summary};
-use crate::{Error, Options};
+use crate::hunt::candidates::Coverage;
+use crate::hunt::search::{self, News, Record, Request, Settings, Shard, Summary, resume};
+use crate::hunt::{Series, factors};
 
 /// Find and prove every prime in a range of a family
 #[derive(clap::Args)]
@@ -19,20 +22,24 @@ Examples:
   pomprove search J --from 1 --to 20000 --dir hunt
   pomprove search 'kummer(3)' --from 1 --to 2000 --dir k3
   pomprove search J --input j.abc --factors j.factors --dir hunt --shard 7/64
+  pomprove search --dir hunt                resume
+  pomprove search --dir hunt --to 30000     go further
 
 It sieves, tests one candidate on each core, and proves each probable prime. DIR gets
 results.jsonl, with a line for each index, and a certificate for each prime.
 After an interruption of any kind, the same command resumes.
-The exit status is 0 when the range is done, or 3 if a probable prime stays unproved.")]
+The exit status is 0 when every candidate is decided, or 3 if a probable prime stays unproved.")]
 pub(crate) struct Args {
+    /// J, F, cm(D,a,b) or kummer(m) [default: that of DIR]
+    family: Option<Series>,
     #[command(flatten)]
     target: Target,
     /// Where to keep results, certificates and checkpoints; shards may share it
     #[arg(long, value_name = "DIR")]
     dir: PathBuf,
-    /// Do only part I, counted from 0, of N parts of equal cost
-    #[arg(long, value_name = "I/N", default_value = "0/1")]
-    shard: Shard,
+    /// Do only part I, counted from 0, of N parts of equal cost [default: 0/1]
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// Sieve to L [default: as far as saves time]
     #[arg(long, value_name = "L", value_parser = super::bound)]
     bound: Option<u64>,
@@ -40,9 +47,11 @@ pub(crate) struct Args {
     #[arg(long, value_name = "FILE")]
     factors: Option<PathBuf>,
     /// Add waypoints, so that S segments of each Pomerance proof verify independently
-    #[arg(long, value_name = "S", default_value_t = 1,
+    #[arg(long, value_name = "S",
           value_parser = clap::value_parser!(u32).range(1..=limits::MAX_SEGMENTS as i64))]
-    segments: u32,
+    segments: Option<u32>,
+    #[command(flatten)]
+    notes: NoteArgs,
     /// Also write a hint for each prime that gains from one, for pomverify --quick
     #[arg(long)]
     hint: bool,
@@ -51,30 +60,11 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Status, Error> {
-    let series = args.target.family;
-    let (range, input) = args.target.read()?;
-    let factors = args
-        .factors
-        .as_ref()
-        .map(|path| factors::read(path, series));
-    let request = Request {
-        series,
-        range,
-        shard: args.shard,
-        input,
-        factors: factors.transpose()?.unwrap_or_default(),
-        bound: args.bound,
-        ring: args.run.ring_options(),
-        options: Options {
-            segments: args.segments,
-            ..Options::default()
-        },
-        hints: args.hint,
-        interval: args.run.checkpoint_interval,
-    };
+    let request = request(&args)?;
+    let series = request.series;
     super::warn_if_barren(series);
     let summary = search::run(&request, &args.dir, &mut |news| match news {
-        News::Prime(record) => announce(&args, record),
+        News::Prime(record) => announce(&args, series, record),
         News::Hint(k, stored) => {
             let number = series.number(*k)?;
             let mut object = result_object("hinted", &number);
@@ -86,9 +76,57 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
     conclude(&args, &request, &summary)
 }
 
+/// A command that names its terms stands alone. One that does not goes on from the shard's last run.
+fn request(args: &Args) -> Result<Request, Error> {
+    let Target { from, to, input } = &args.target;
+    let series = args.family.map_or_else(|| resume::family(&args.dir), Ok)?;
+    let resumes = input.is_none() && (args.family.is_none() || from.is_none() || to.is_none());
+    let mut earlier = resumes
+        .then(|| resume::earlier(&args.dir, args.shard))
+        .transpose()?;
+    let (range, input) = args.target.read(
+        series,
+        earlier.as_ref().map(|earlier| earlier.range.clone()),
+    )?;
+    let mut listed = earlier
+        .as_mut()
+        .and_then(|earlier| earlier.listed_in(&range));
+    let shard = args.shard.or(earlier.as_ref().map(|earlier| earlier.shard));
+    let mut settings = earlier.map_or_else(Settings::default, |earlier| earlier.settings);
+    if let Some(input) = input {
+        // A whole sieve may have dropped terms that split. They cost no test, and get their records.
+        let splits = |k| input.coverage == Coverage::All && series.splits(k);
+        listed = Some(
+            range
+                .clone()
+                .filter(|&k| input.lists(k) || splits(k))
+                .collect(),
+        );
+        settings.input_depth = input.depth;
+    }
+    settings.bound = args.bound.or(settings.bound);
+    settings.segments = args.segments.unwrap_or(settings.segments);
+    settings.hints |= args.hint;
+    settings.notes.extend(args.notes.to_map()?);
+    let factors = args
+        .factors
+        .as_ref()
+        .map(|path| factors::read(path, series));
+    Ok(Request {
+        series,
+        range,
+        shard: shard.unwrap_or(Shard { index: 0, count: 1 }),
+        listed,
+        factors: factors.transpose()?.unwrap_or_default(),
+        ring: args.run.ring_options(),
+        settings,
+        interval: args.run.checkpoint_interval,
+    })
+}
+
 /// Prints a prime, proved or not, in the words of `prove`.
-fn announce(args: &Args, record: &Record) -> Result<(), Error> {
-    let number = args.target.family.number(record.k)?;
+fn announce(args: &Args, series: Series, record: &Record) -> Result<(), Error> {
+    let number = series.number(record.k)?;
     let (words, mut object) = match &record.certificate {
         Some(name) => prime_result(&number, &args.dir.join(name)),
         None => undecided_result(&number, record.reason.as_deref().unwrap_or_default()),
@@ -118,15 +156,18 @@ fn conclude(args: &Args, request: &Request, summary: &Summary) -> Result<Status,
         text += &format!(", shard {shard},");
     }
     let (found, indices) = (counted(primes.len(), "prime"), counted(*decided, "index"));
-    text += &format!(" is done: {found} among {indices}");
+    let verdict = if *excluded == 0 { "done" } else { "partial" };
+    text += &format!(" is {verdict}: {found} among {indices}");
     if *excluded > 0 {
-        text += &format!("; the input file left out {excluded} more");
+        text += &format!(
+            "; {excluded} more were left out on the word of an input file, and need --factors or a search without it"
+        );
     }
     if !undecided.is_empty() {
         text += &format!("; probable primes without a proof at {}", listed(undecided));
     }
     let mut object = json!({
-        "verdict": "done", "family": series.to_string(), "from": from, "to": to,
+        "verdict": verdict, "family": series.to_string(), "from": from, "to": to,
         "shard": shard.to_string(), "done": decided, "excluded": excluded,
         "primes": primes, "undecided": undecided,
     });

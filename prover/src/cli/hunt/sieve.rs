@@ -10,10 +10,10 @@ use super::Target;
 use crate::Error;
 use crate::cli::Status;
 use crate::cli::common::{RunArgs, counted};
-use crate::hunt::abc::Candidates;
-use crate::hunt::factors;
+use crate::hunt::candidates::{Candidates, Coverage};
 use crate::hunt::sieve::{SavedSieve, Sieve};
-use crate::session::checkpoint::beside;
+use crate::hunt::{Series, factors};
+use crate::session::checkpoint::{Checkpoint, beside, with_suffix};
 use crate::session::progress::say;
 use crate::session::store;
 
@@ -26,13 +26,15 @@ Examples:
   pomprove sieve 'kummer(3)' --from 1 --to 50000 --bound 1e9 -o k3.abc --algebraic
 
 After an interruption, the same command resumes from its checkpoint. With a higher
-bound, it deepens the file that it wrote.")]
+bound it deepens the file that it wrote, and with a wider range it extends it.")]
 pub(crate) struct Args {
+    /// J, F, cm(D,a,b) or kummer(m)
+    family: Series,
     #[command(flatten)]
     target: Target,
-    /// Try every prime up to L
+    /// Try every prime up to L [default: the depth of the output, if it is there]
     #[arg(long, value_name = "L", value_parser = super::bound)]
-    bound: u64,
+    bound: Option<u64>,
     /// Where to write the candidates that are left, or - for standard output
     #[arg(short, long, value_name = "FILE")]
     output: PathBuf,
@@ -46,53 +48,177 @@ pub(crate) struct Args {
     run: RunArgs,
 }
 
+/// A list that has no check is sieved again up to this depth, to see whether it is whole.
+const CONFIRMED_DEPTH: u64 = 1 << 24;
+
 pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
-    let series = args.target.family;
-    let (range, input) = args.target.read()?;
     args.run.writing(&args.output);
+    let (args, series) = (&args, args.family);
+    let old = earlier_output(args)?;
+    let (range, input) = args
+        .target
+        .read(series, old.as_ref().and_then(|old| old.range.clone()))?;
+    let bound = args.bound.or(old.as_ref().map(|old| old.depth));
+    let bound = bound.ok_or_else(|| Error::Input("give --bound".into()))?;
     let checkpoint = beside(&args.output, || {
         format!("sieve-{}-{}", range.start(), range.end())
     });
-    check_in_advance(&args, &checkpoint)?;
-    let mut sieve = Sieve::new(series, range.clone());
-    let earlier = earlier_output(&args, &range, input.as_ref())?;
-    let finished = earlier.as_ref().is_some_and(|old| old.depth >= args.bound);
-    if earlier.is_some() && !finished {
+    check_in_advance(args, &checkpoint)?;
+
+    let input = input
+        .map(|input| confirmed(args, input, &range))
+        .transpose()?;
+    let (old, added) = match old {
+        Some(old) => adopt(args, old, &range, input.as_ref(), &checkpoint)
+            .map(|(old, added)| (Some(old), added))?,
+        None => (None, 0),
+    };
+    let finished = old.as_ref().is_some_and(|old| old.depth >= bound);
+    if old.is_some() && !finished {
         say(&format!("deepening {}", args.output.display()));
     }
-    if let Some(start) = earlier.or(input) {
-        sieve = sieve.keeping(&start.indices, start.depth);
+    let (mut sieve, mut coverage) = (Sieve::new(series, range.clone()), Coverage::All);
+    if let Some(start) = old.or(input) {
+        (sieve, coverage) = (sieve.keeping(start.indices, start.depth), start.coverage);
     }
-    let interval = args.run.checkpoint_interval;
-    let mut saved = match SavedSieve::open(sieve, checkpoint.clone(), interval) {
+    let saved = match SavedSieve::open(sieve, checkpoint, args.run.checkpoint_interval) {
         // A run that was killed just after it wrote its output has left its checkpoint behind.
         Err(Error::Input(_)) if finished => {
-            let old = Candidates::read(&args.output, series)?;
-            return report(&args, &range, &old, 0);
+            return report(args, &range, &Candidates::read(&args.output, series)?, 0);
         }
         other => other?,
     };
-    if saved.sieve.depth() > args.bound {
-        let depth = saved.sieve.depth();
-        say(&format!("these terms are sieved to {depth} already"));
+    if saved.sieve.depth() > bound {
+        say(&format!(
+            "these terms are sieved to {} already",
+            saved.sieve.depth()
+        ));
     }
-    saved.deepen(args.bound, args.bound, args.run.threads())?;
-
-    let sieve = &saved.sieve;
-    let kept = |&k: &u32| !(args.algebraic && series.splits(k));
-    let left = Candidates {
-        indices: sieve.survivors().filter(kept).collect(),
-        depth: sieve.depth(),
+    let list = Candidates {
         range: Some(range.clone()),
+        coverage,
+        ..Candidates::default()
     };
-    let removed = sieve.removed().count() + sieve.survivors().count() - left.indices.len();
+    let (left, removed) = complete(args, saved, bound, list)?;
+    report(args, &range, &left, added + removed)
+}
+
+/// Sieves to the bound, adds what is left to `list`, and stores both files. Returns the list, and how
+/// many terms were removed.
+fn complete(
+    args: &Args,
+    mut saved: SavedSieve,
+    bound: u64,
+    mut list: Candidates,
+) -> Result<(Candidates, usize), Error> {
+    saved.deepen(bound, bound, args.run.threads())?;
+    let (series, sieve, before) = (args.family, &saved.sieve, list.indices.len());
+    list.indices.extend(
+        sieve
+            .survivors()
+            .filter(|&k| !(args.algebraic && series.splits(k))),
+    );
+    list.indices.sort_unstable();
+    list.depth = if before == 0 {
+        sieve.depth()
+    } else {
+        list.depth
+    };
+    if list.coverage == Coverage::Unchecked {
+        list.coverage = Coverage::Unconfirmed;
+    }
+    let removed =
+        sieve.removed().count() + sieve.survivors().count() - (list.indices.len() - before);
     // The factors go first: once the ABC file is there, no run would find them again.
-    let add = |path: &PathBuf| factors::add(path, series, sieve.removed());
-    let stored = args.factors.iter().try_for_each(add);
-    let stored = stored.and_then(|()| store::replace(&args.output, left.to_abc(series).as_bytes()));
+    let stored = args
+        .factors
+        .iter()
+        .try_for_each(|path| factors::add(path, sieve));
+    let stored = stored.and_then(|()| store::replace(&args.output, list.to_abc(series).as_bytes()));
     stored.inspect_err(|_| saved.save_and_report())?;
     saved.conclude();
-    report(&args, &range, &left, removed)
+    Ok((list, removed))
+}
+
+/// Where a list has no check, finds out if it can whether the list is all that is left of the range.
+fn confirmed(
+    args: &Args,
+    mut list: Candidates,
+    range: &RangeInclusive<u32>,
+) -> Result<Candidates, Error> {
+    if list.coverage == Coverage::Unchecked && list.depth <= CONFIRMED_DEPTH {
+        let absent = range
+            .clone()
+            .filter(|&k| !list.lists(k) && !args.family.splits(k));
+        let sieve = Sieve::new(args.family, range.clone()).keeping(absent, 1);
+        sieve.deepen(list.depth, args.run.threads(), || Ok(()))?;
+        let whole = sieve.survivors().next().is_none();
+        list.coverage = if whole {
+            Coverage::All
+        } else {
+            Coverage::Subset
+        };
+    }
+    Ok(list)
+}
+
+/// The earlier output as the start of this run, once it has been extended to the range; and how many
+/// terms that removed. A file that is no such start is an error.
+fn adopt(
+    args: &Args,
+    old: Candidates,
+    range: &RangeInclusive<u32>,
+    input: Option<&Candidates>,
+    checkpoint: &Path,
+) -> Result<(Candidates, usize), Error> {
+    let (output, clash) = (args.output.display(), || {
+        store::already_exists(&args.output)
+    });
+    let covered = old
+        .range
+        .clone()
+        .filter(|old| range.contains(old.start()) && range.contains(old.end()))
+        .ok_or_else(clash)?;
+    let mut old = confirmed(args, old, &covered)?;
+    match input {
+        Some(input)
+            if covered != *range
+                || old.depth < input.depth
+                || !old.indices.iter().all(|&k| input.lists(k)) =>
+        {
+            return Err(clash());
+        }
+        Some(input) if old.coverage == Coverage::Subset && input.coverage == Coverage::All => {
+            return Err(clash());
+        }
+        None if old.coverage == Coverage::Subset => {
+            return Err(Error::Input(format!(
+                "{output} may lack some candidates of its range, as it was made from another list or has lost lines; \
+                 choose another name, or go on from it with --input {output}"
+            )));
+        }
+        _ => {}
+    }
+    let extension = with_suffix(&args.output, ".extension.checkpoint");
+    if covered == *range {
+        // A run may have been killed just after it extended the file.
+        Checkpoint::new(extension, "").remove();
+        return Ok((old, 0));
+    } else if checkpoint.exists() {
+        return Err(Error::Input(format!(
+            "{output} is being deepened: finish that first, or end it there with --bound 1"
+        )));
+    }
+    say(&format!("extending {output}"));
+    let new = range.clone().filter(|k| !covered.contains(k));
+    let sieve = Sieve::new(args.family, range.clone()).keeping(new, 1);
+    old.range = Some(range.clone());
+    complete(
+        args,
+        SavedSieve::open(sieve, extension, args.run.checkpoint_interval)?,
+        old.depth,
+        old,
+    )
 }
 
 /// Finds now, and not after hours, what would keep the files from being written.
@@ -120,7 +246,7 @@ fn check_in_advance(args: &Args, checkpoint: &Path) -> Result<(), Error> {
         store::stage(path, &[])?;
     }
     if let Some(path) = args.factors.as_ref().filter(|path| path.exists()) {
-        factors::read(path, args.target.family)?;
+        factors::each(path, args.family, |_, _| {})?;
     }
     Ok(())
 }
@@ -141,29 +267,17 @@ fn place(path: &Path) -> PathBuf {
     found.unwrap_or_else(|| path.into())
 }
 
-/// What an earlier run on the same terms left as its output. Any other file there is an error.
-fn earlier_output(
-    args: &Args,
-    range: &RangeInclusive<u32>,
-    input: Option<&Candidates>,
-) -> Result<Option<Candidates>, Error> {
+/// The list that is at the output's place. Any other file there is an error.
+fn earlier_output(args: &Args) -> Result<Option<Candidates>, Error> {
     if store::is_stdout(&args.output)
-        || !fs::metadata(&args.output).is_ok_and(|file| file.len() > 0)
+        || !fs::metadata(&args.output).is_ok_and(|file| file.is_file() && file.len() > 0)
     {
         return Ok(None);
     }
-    let old = Candidates::read(&args.output, args.target.family).ok();
-    let ours = |old: &Candidates| {
-        let from_input = |input: &Candidates| {
-            let listed = |k| input.indices.binary_search(k).is_ok();
-            old.depth >= input.depth && old.indices.iter().all(listed)
-        };
-        old.range.as_ref() == Some(range) && input.is_none_or(from_input)
-    };
-    let old = old
-        .filter(ours)
-        .ok_or_else(|| store::already_exists(&args.output))?;
-    Ok(Some(old))
+    let refuse = |cause| Error::Input(format!("{} ({cause})", store::already_exists(&args.output)));
+    Candidates::read(&args.output, args.family)
+        .map(Some)
+        .map_err(refuse)
 }
 
 fn report(
@@ -172,7 +286,7 @@ fn report(
     left: &Candidates,
     removed: usize,
 ) -> Result<Status, Error> {
-    let (series, from, to) = (args.target.family, range.start(), range.end());
+    let (series, from, to) = (args.family, range.start(), range.end());
     let splitting = left.indices.iter().filter(|&&k| series.splits(k)).count();
     if splitting > 0 {
         say(&format!(
@@ -180,6 +294,10 @@ fn report(
         ));
     }
     super::warn_if_barren(series);
+    let complete = left.coverage == Coverage::All;
+    if !complete {
+        say("these come from a list that is not known to be whole, and the file says so");
+    }
     let (count, depth, output) = (left.indices.len(), left.depth, args.output.display());
     let text = format!(
         "{series} from {from} to {to}, sieved to {depth}: {removed} removed, {} left in {output}",
@@ -187,7 +305,7 @@ fn report(
     );
     let object = json!({
         "verdict": "sieved", "family": series.to_string(), "from": from, "to": to, "bound": depth,
-        "removed": removed, "survivors": count, "output": output.to_string(),
+        "removed": removed, "survivors": count, "complete": complete, "output": output.to_string(),
     });
     args.run.report(&text, &object)?;
     Ok(Status::Success)

@@ -7,11 +7,12 @@ use serde::Serialize;
 use super::listed;
 use crate::Error;
 use crate::cli::Status;
-use crate::cli::common::counted;
+use crate::cli::common::{counted, report};
 use crate::hunt::Series;
+use crate::hunt::search::resume;
 use crate::hunt::search::status::{Survey, survey};
-use crate::session::progress::human_duration;
-use crate::session::store::print;
+use crate::hunt::sieve::Notice;
+use crate::session::progress::{human_count, human_duration};
 
 /// Show how far a search has come, over all its shards
 #[derive(clap::Args)]
@@ -23,7 +24,7 @@ Examples:
 It may run beside a search, and changes nothing. The exit status is 2 if results
 disagree or a certificate is lost, and otherwise 0, finished or not.")]
 pub(crate) struct Args {
-    /// Directories of searches in one family
+    /// Directories of searches in one family; or the output of a sieve, or its directory
     #[arg(value_name = "DIR", required = true)]
     dirs: Vec<PathBuf>,
     /// Print a JSON object
@@ -39,6 +40,12 @@ struct Object<'a> {
 }
 
 pub(crate) fn run(args: Args) -> Result<Status, Error> {
+    let sieves: Vec<_> = args.dirs.iter().map(|path| Notice::all_at(path)).collect();
+    if sieves.iter().all(|found| !found.is_empty())
+        && args.dirs.iter().all(|path| resume::family(path).is_err())
+    {
+        return report_sieves(&sieves.into_iter().flatten().collect::<Vec<_>>(), args.json);
+    }
     let (series, survey) = &survey(&args.dirs)?;
     let fault = if !survey.disagreements.is_empty() {
         Some("some results disagree: run `pomprove test` on those terms to settle it")
@@ -50,24 +57,50 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let verdict = match fault {
         Some(_) => "faulty",
         None if survey.left + survey.unassigned > 0 || survey.shards.is_empty() => "unfinished",
+        None if survey.excluded > 0 => "partial",
         None => "done",
     };
-    if args.json {
-        print(
-            (serde_json::to_string(&Object { verdict, survey }).unwrap_or_default() + "\n")
-                .as_bytes(),
-        )?;
-    } else {
-        let Survey { from, to, .. } = survey;
-        print((format!("{series} from {from} to {to}: {verdict}") + "\n").as_bytes())?;
-        for (label, text) in progress(survey)
-            .into_iter()
-            .chain(warnings(*series, survey))
-        {
-            print((format!("  {label:13}{text}") + "\n").as_bytes())?;
-        }
+    let Survey { from, to, .. } = survey;
+    let mut text = format!("{series} from {from} to {to}: {verdict}");
+    for (label, row) in progress(survey)
+        .into_iter()
+        .chain(warnings(*series, survey))
+    {
+        text += &format!("\n  {label:13}{row}");
     }
+    if args.json {
+        text = serde_json::to_string(&Object { verdict, survey }).unwrap_or_default();
+    }
+    report(&text, false)?;
     fault.map_or(Ok(Status::Success), |fault| Err(Error::Input(fault.into())))
+}
+
+/// The state of sieves that belong to no search.
+fn report_sieves(sieves: &[Notice], json: bool) -> Result<Status, Error> {
+    let line = |sieve: &Notice| {
+        format!(
+            "{} from {} to {}: sieve {}",
+            sieve.family,
+            sieve.from,
+            sieve.to,
+            describe(sieve)
+        )
+    };
+    let text = match json {
+        true => serde_json::json!({ "verdict": "sieving", "sieves": sieves }).to_string(),
+        false => sieves.iter().map(line).collect::<Vec<_>>().join("\n"),
+    };
+    report(&text, false).map(|()| Status::Success)
+}
+
+fn describe(sieve: &Notice) -> String {
+    let [depth, bound, left] =
+        [sieve.sieved_to, sieve.bound, sieve.survivors as u64].map(human_count);
+    let activity = if sieve.running { "running" } else { "stopped" };
+    let time = sieve.seconds_left.map_or(String::new(), |seconds| {
+        format!(", {} left", human_duration(seconds))
+    });
+    format!("{activity}, at {depth} of {bound}, {left} survive{time}")
 }
 
 type Row = (&'static str, String);
@@ -101,6 +134,7 @@ fn progress(survey: &Survey) -> Vec<Row> {
         ));
         rows.push(("time left", format!("{wall} ({core} on one core)")));
     }
+    rows.extend(survey.sieves.iter().map(|sieve| ("sieve", describe(sieve))));
     if survey.double_checked > 0 {
         let residues = counted(survey.double_checked, "residue");
         rows.push(("confirmed", format!("{residues}, by a second test")));
@@ -133,7 +167,17 @@ fn warnings(series: Series, survey: &Survey) -> Vec<Row> {
     }
     if survey.excluded > 0 {
         let indices = counted(survey.excluded, "index");
-        rows.push(("excluded", format!("{indices} that an input file left out")));
+        rows.push((
+            "excluded",
+            format!("{indices} left out on the word of an input file"),
+        ));
+    }
+    if survey.unchecked > 0 {
+        let results = counted(survey.unchecked, "result");
+        rows.push((
+            "unchecked",
+            format!("{results} of version 0.1, in lines that would not show damage"),
+        ));
     }
     if survey.unassigned > 0 {
         let indices = counted(survey.unassigned, "index");

@@ -1,7 +1,5 @@
 //! From one candidate to its record.
 
-use rug::Integer;
-
 use super::directory::Directory;
 use super::record::{Class, Record};
 use crate::methods::fermat;
@@ -10,9 +8,6 @@ use crate::prove::prove_on;
 use crate::ring::RingOptions;
 use crate::session::store;
 use crate::{Error, Options, Reason, Verdict};
-
-/// A longer factor is abridged: half of all terms may have one, of half their length.
-const LONGEST_FACTOR_BITS: u32 = 4096;
 
 /// Tests a term, proves it if it passes, and stores its certificate.
 pub(crate) fn decide(
@@ -27,7 +22,7 @@ pub(crate) fn decide(
         return Ok(Record::explained(k, Class::Neither, reason));
     }
     if let Some(factor) = series.algebraic_factor(k) {
-        return Ok(factored(k, factor));
+        return Ok(Record::with_factor(k, factor));
     }
     let number = series.number(k)?;
     let mut ring = number.ring(ring);
@@ -45,25 +40,17 @@ pub(crate) fn decide(
                 let refuse = |error| Error::Input(format!("cannot certify {number}: {error}"));
                 store::replace(&path, &certificate.encode().map_err(refuse)?)?;
             }
-            Record {
-                certificate: path.file_name().map(|name| name.to_string_lossy().into()),
-                ..Record::bare(k, Class::Prime)
-            }
+            let mut record = Record::bare(k, Class::Prime);
+            record.certificate = path.file_name().map(|name| name.to_string_lossy().into());
+            record
         }
-        Verdict::Composite(Reason::Factor(factor)) => factored(k, factor),
-        Verdict::Composite(Reason::Residue(res64)) => Record {
-            res64: Some(format!("{res64:016X}")),
-            ..Record::bare(k, Class::Composite)
-        },
+        Verdict::Composite(Reason::Factor(factor)) => Record::with_factor(k, factor),
+        Verdict::Composite(Reason::Residue(res64)) => {
+            let mut record = Record::bare(k, Class::Composite);
+            record.res64 = Some(format!("{res64:016X}"));
+            record
+        }
         Verdict::Composite(reason) => Record::explained(k, Class::Composite, reason),
         Verdict::Undecided(why) => Record::explained(k, Class::Undecided, why),
     })
-}
-
-fn factored(k: u32, factor: Integer) -> Record {
-    if factor.significant_bits() <= LONGEST_FACTOR_BITS {
-        Record::factored(k, factor)
-    } else {
-        Record::explained(k, Class::Composite, Reason::Factor(factor))
-    }
 }

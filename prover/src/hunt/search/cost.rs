@@ -78,7 +78,11 @@ pub(crate) fn best_depth(tests: f64, per_prime: f64) -> u64 {
 
 /// The chance that a term with no factor up to `depth` is prime, by Mertens's theorem.
 pub(crate) fn chance_of_prime(bits: f64, depth: u64) -> f64 {
+    (gain(depth) / (bits * std::f64::consts::LN_2)).min(1.0)
+}
+
+/// By how much having no factor up to `depth` raises that chance.
+pub(crate) fn gain(depth: u64) -> f64 {
     const EXP_GAMMA: f64 = 1.781_072_418;
-    let gain = (EXP_GAMMA * (depth as f64).ln()).max(1.0);
-    (gain / (bits * std::f64::consts::LN_2)).min(1.0)
+    (EXP_GAMMA * (depth as f64).ln()).max(1.0)
 }

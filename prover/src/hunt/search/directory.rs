@@ -1,8 +1,8 @@
 //! The files of a search, apart from its results.
 
+use std::collections::BTreeMap;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use pomcert_format::Certificate;
 use serde::{Deserialize, Serialize};
@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::Shard;
 use crate::hunt::Series;
 use crate::math::bytes::nat;
+use crate::session::lock::{Claim, Locked, lock};
 use crate::session::progress::say;
 use crate::session::store;
 use crate::{Error, Number};
@@ -18,12 +19,7 @@ const FORMAT: &str = "pomprove-search";
 /// The version of every file in the directory but checkpoints and certificates.
 const VERSION: u32 = 1;
 const LABEL: &str = "search.json";
-
-/// A process that was just killed, or `status`, may hold a lock for a moment.
-const LOCK_ATTEMPTS: u32 = 20;
-const LOCK_PAUSE: Duration = Duration::from_millis(50);
-/// No write takes this long, so an older temporary file belongs to a process that is gone.
-const ABANDONED_AFTER: Duration = Duration::from_secs(3600);
+const CLAIM: &str = "search.claim";
 
 #[derive(Serialize, Deserialize)]
 struct Label {
@@ -33,7 +29,7 @@ struct Label {
     family: String,
 }
 
-/// What the last run of a shard set out to do. Only `status` reads it.
+/// What the last run of a shard set out to do, for `status` and for a run that names no range.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// The shard.
@@ -51,6 +47,30 @@ pub(crate) struct Plan {
     /// The shard's candidates in order, if an input file chose them.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub listed: Option<Vec<u32>>,
+    /// Plans of version 0.1 have none.
+    #[serde(default)]
+    pub settings: Settings,
+}
+
+/// The options that a resumed run keeps.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Settings {
+    /// The depth of the sieve, if it is not to be chosen.
+    pub bound: Option<u64>,
+    /// The segments of a certificate. 0 means 1.
+    pub segments: u32,
+    /// Whether each prime should have a hint.
+    pub hints: bool,
+    /// The notes of a certificate.
+    pub notes: BTreeMap<String, String>,
+    /// The depth that the input file claimed.
+    pub input_depth: u64,
+}
+
+/// What keeps other processes out, until it is dropped.
+pub(crate) enum Hold {
+    Shard { _file: File },
+    Directory { _claim: Claim },
 }
 
 impl Plan {
@@ -142,28 +162,33 @@ impl Directory {
         self.path.join(format!("{}.{extension}", shard.file_stem()))
     }
 
-    /// Claims a shard until the file is closed. The system frees it however the process ends.
-    pub(crate) fn lock(&self, shard: Shard) -> Result<File, Error> {
-        let path = self.of_shard(shard, "lock");
-        let opened = File::options().append(true).create(true).open(&path);
-        let file = opened.map_err(Error::io("write", &path))?;
-        for _ in 0..LOCK_ATTEMPTS {
-            match file.try_lock() {
-                Ok(()) => return Ok(file),
-                Err(TryLockError::WouldBlock) => std::thread::sleep(LOCK_PAUSE),
-                Err(TryLockError::Error(error)) => return Err(Error::io("lock", &path)(error)),
-            }
+    /// Claims a shard, or the whole directory if its file system has no locks.
+    pub(crate) fn lock(&self, shard: Shard) -> Result<Hold, Error> {
+        let (path, claim) = (self.path.display(), self.path.join(CLAIM));
+        let taken = || {
+            Error::Input(format!(
+                "another process is searching in {path}, which cannot be shared as its file system has no locks; \
+                 give each shard its own directory, or if that process is gone, delete {}",
+                claim.display()
+            ))
+        };
+        match lock(&self.of_shard(shard, "lock"))? {
+            Locked::Busy => Err(Error::Input(format!(
+                "another process is already searching shard {shard} in {path}"
+            ))),
+            Locked::Held(_) if Claim::is_held(&claim) => Err(taken()),
+            Locked::Held(_file) => Ok(Hold::Shard { _file }),
+            Locked::Unsupported => Claim::take(&claim)?
+                .map(|_claim| Hold::Directory { _claim })
+                .ok_or_else(taken),
         }
-        Err(Error::Input(format!(
-            "another process is already searching shard {shard} in {}",
-            self.path.display()
-        )))
     }
 
     /// Whether a process has claimed the shard.
     pub(crate) fn is_running(&self, shard: Shard) -> bool {
         let file = File::open(self.of_shard(shard, "lock"));
         file.is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+            || Claim::is_held(&self.path.join(CLAIM))
     }
 
     /// Replaces the plan of its shard.
@@ -209,10 +234,14 @@ impl Directory {
     /// Deletes what killed runs left behind: temporary files, the checkpoints of indices that are
     /// `finished`, and the shard's sieves of other ranges.
     pub(crate) fn tidy(&self, plan: &Plan, finished: impl Fn(u32) -> bool) -> Result<(), Error> {
+        store::sweep(&self.path);
         let sieves = format!("{}.sieve-", plan.shard.file_stem());
         for name in self.names()? {
             let path = self.path.join(&name);
-            let current = name.strip_suffix(".prev").unwrap_or(&name);
+            let current = [".prev", ".status"]
+                .iter()
+                .find_map(|suffix| name.strip_suffix(suffix))
+                .unwrap_or(&name);
             let stale = match current.strip_suffix(".checkpoint") {
                 Some(stem) if stem.starts_with(&sieves) => {
                     self.path.join(current) != self.sieve_checkpoint(plan)
@@ -221,7 +250,7 @@ impl Directory {
                     let index = stem.strip_prefix("index-").and_then(|k| k.parse().ok());
                     index.is_some_and(&finished)
                 }
-                None => name.starts_with(".pomprove-") && age(&path) > Some(ABANDONED_AFTER),
+                None => false,
             };
             if stale {
                 let _ = fs::remove_file(path);
@@ -245,10 +274,6 @@ impl Directory {
     pub(crate) fn has_certificate(&self, number: &Number) -> bool {
         self.read_certificate(number).is_some()
     }
-}
-
-fn age(path: &Path) -> Option<Duration> {
-    fs::metadata(path).ok()?.modified().ok()?.elapsed().ok()
 }
 
 fn json(value: &impl Serialize) -> Vec<u8> {

@@ -3,16 +3,20 @@
 //! A writer locks the file, reads what others have added, cuts off a torn last line, and appends
 //! only indices that are new. So neither a crash nor an overlap of shards leaves a duplicate.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use super::record::{Class, Record};
+use super::record::{Class, Codec, Finding, Record};
 use crate::Error;
 use crate::hunt::Series;
+use crate::hunt::index_set::IndexSet;
 use crate::session::progress::say;
 use crate::session::store;
+
+/// Records are written this many bytes at a time.
+const CHUNK: usize = 1 << 20;
 
 /// How far a file has been read.
 #[derive(Clone, Copy, Default)]
@@ -24,16 +28,16 @@ pub(crate) struct Position {
 /// Visits the records from `position` on, and returns what follows the last line end.
 pub(crate) fn scan(
     file: impl Read,
-    (path, series): (&Path, Series),
+    (path, codec): (&Path, &Codec),
     position: &mut Position,
-    mut visit: impl FnMut(Record),
+    mut visit: impl FnMut(Finding),
 ) -> io::Result<Vec<u8>> {
-    let (mut reader, mut line) = (BufReader::new(file), Vec::new());
+    let (mut reader, mut line) = (BufReader::with_capacity(1 << 16, file), Vec::new());
     let mut damaged = Vec::new();
     while reader.read_until(b'\n', &mut line)? > 0 && line.ends_with(b"\n") {
         position.bytes += line.len() as u64;
         position.lines += 1;
-        match Record::parse(&line, series) {
+        match codec.read(&line) {
             Some(record) => visit(record),
             None if line.trim_ascii().is_empty() => {}
             None => damaged.push(position.lines),
@@ -55,21 +59,24 @@ pub(crate) fn scan(
 /// The results of one directory.
 pub(crate) struct Ledger {
     path: PathBuf,
-    series: Series,
+    codec: Codec,
+    /// Whether other processes may write too, so that the file must be locked.
+    shared: bool,
     position: Position,
-    decided: HashSet<u32>,
+    decided: IndexSet,
     notable: BTreeMap<u32, Class>,
 }
 
 impl Ledger {
     /// Reads the file, which is made if need be.
-    pub(crate) fn open(path: PathBuf, series: Series) -> Result<Self, Error> {
+    pub(crate) fn open(path: PathBuf, series: Series, shared: bool) -> Result<Self, Error> {
         store::require_regular(&path)?;
         let mut ledger = Self {
             path,
-            series,
+            codec: Codec::new(series),
+            shared,
             position: Position::default(),
-            decided: HashSet::new(),
+            decided: IndexSet::default(),
             notable: BTreeMap::new(),
         };
         ledger.append([])?;
@@ -79,7 +86,7 @@ impl Ledger {
 
     /// Whether the index has a record.
     pub(crate) fn has(&self, k: u32) -> bool {
-        self.decided.contains(&k)
+        self.decided.contains(k)
     }
 
     /// The indices of the primes, or of the undecided.
@@ -94,33 +101,42 @@ impl Ledger {
         records: impl IntoIterator<Item = Record>,
     ) -> Result<(), Error> {
         let path = self.path.clone();
-        let mut options = File::options();
-        let opened = options.read(true).append(true).create(true).open(&path);
+        // Windows can neither lock nor shorten a file that is open only to append.
+        let opened = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path);
         let mut file = opened.map_err(Error::io("write", &path))?;
-        file.lock().map_err(Error::io("lock", &path))?;
+        if self.shared {
+            file.lock().map_err(Error::io("lock", &path))?;
+        }
         self.catch_up(&mut file)
             .map_err(Error::io("update", &path))?;
 
-        let (mut text, mut added) = (Vec::new(), Vec::new());
-        let write = || {
-            for record in records.into_iter().filter(|record| !self.has(record.k)) {
-                serde_json::to_writer(&mut text, &record)?;
-                text.push(b'\n');
-                added.push((record.k, record.verdict));
+        let (mut records, before) = (records.into_iter().peekable(), self.position.bytes);
+        while records.peek().is_some() {
+            let (mut text, mut added) = (Vec::new(), Vec::new());
+            while let Some(record) = records.next_if(|_| text.len() < CHUNK) {
+                if !self.has(record.k) {
+                    self.codec.write(&record, &mut text);
+                    added.push((record.k, record.verdict));
+                }
             }
-            if text.is_empty() {
-                return Ok(());
+            let start = SeekFrom::Start(self.position.bytes);
+            if let Err(error) = file.seek(start).and_then(|_| file.write_all(&text)) {
+                // Should this fail too, the next writer mends the file.
+                let _ = file.set_len(self.position.bytes);
+                return Err(Error::io("write", &path)(error));
             }
-            file.write_all(&text).and_then(|()| file.sync_data())
-        };
-        if let Err(error) = write() {
-            // Should this fail too, the next writer mends the file.
-            let _ = file.set_len(self.position.bytes);
-            return Err(Error::io("write", &path)(error));
+            self.position.bytes += text.len() as u64;
+            self.position.lines += added.len() as u64;
+            added.into_iter().for_each(|(k, class)| self.note(k, class));
         }
-        self.position.bytes += text.len() as u64;
-        self.position.lines += added.len() as u64;
-        added.into_iter().for_each(|(k, class)| self.note(k, class));
+        if self.position.bytes > before {
+            file.sync_data().map_err(Error::io("write", &path))?;
+        }
         Ok(())
     }
 
@@ -138,13 +154,13 @@ impl Ledger {
                 "something else has cut it short; run the same command again",
             ));
         }
-        let (path, mut position) = (self.path.clone(), self.position);
+        let (path, codec, mut position) = (self.path.clone(), self.codec.clone(), self.position);
         file.seek(SeekFrom::Start(position.bytes))?;
-        let tail = scan(&*file, (&path, self.series), &mut position, |record| {
-            self.note(record.k, record.verdict);
+        let tail = scan(&*file, (&path, &codec), &mut position, |finding| {
+            self.note(finding.k, finding.class);
         })?;
         self.position = position;
-        if Record::parse(&tail, self.series).is_some() {
+        if self.codec.read(&tail).is_some() {
             file.write_all(b"\n")?;
             return self.catch_up(file);
         }

@@ -4,12 +4,14 @@
 //! works on those, so starting and resuming are the same thing.
 
 mod candidate;
-mod cost;
+pub(super) mod cost;
 mod directory;
+mod findings;
 mod hints;
 mod ledger;
 mod pool;
 mod record;
+pub(crate) mod resume;
 mod shard;
 pub(crate) mod status;
 
@@ -18,7 +20,8 @@ use std::ops::RangeInclusive;
 use std::path::Path;
 use std::time::Duration;
 
-use directory::{Directory, Plan};
+pub(crate) use directory::Settings;
+use directory::{Directory, Hold, Plan};
 use hints::Need;
 use ledger::Ledger;
 use pool::Pool;
@@ -26,13 +29,12 @@ pub(crate) use record::{Class, Record};
 pub(crate) use shard::Shard;
 
 use super::Series;
-use super::abc::Candidates;
 use super::sieve::{SavedSieve, Sieve};
+use crate::Error;
 use crate::ring::RingOptions;
 use crate::session::hinting::Stored;
 use crate::session::progress::say;
 use crate::session::signal;
-use crate::{Error, Options};
 
 /// The sieve goes this far at once, and then by these factors, weighing its cost each time.
 const FIRST_DEPTH: u64 = 1 << 16;
@@ -48,18 +50,14 @@ pub(crate) struct Request {
     pub range: RangeInclusive<u32>,
     /// The part of them to decide.
     pub shard: Shard,
-    /// The only indices to test.
-    pub input: Option<Candidates>,
+    /// The only indices to test, in order.
+    pub listed: Option<Vec<u32>>,
     /// Factors that are known and checked.
-    pub factors: BTreeMap<u32, u64>,
-    /// The depth of the sieve, if it is not to be chosen.
-    pub bound: Option<u64>,
+    pub factors: BTreeMap<u32, rug::Integer>,
     /// All the threads, and their kernel.
     pub ring: RingOptions,
-    /// How to prove.
-    pub options: Options,
-    /// Whether each prime should have a hint.
-    pub hints: bool,
+    /// How to sieve and to prove.
+    pub settings: Settings,
     /// The time between checkpoints.
     pub interval: Duration,
 }
@@ -102,9 +100,9 @@ pub(crate) fn run(
     report: &mut dyn FnMut(&News) -> Result<(), Error>,
 ) -> Result<Summary, Error> {
     let directory = Directory::create(path, request.series)?;
-    let _lock = directory.lock(request.shard)?;
+    let hold = directory.lock(request.shard)?;
     signal::catch();
-    let mut search = Search::open(request, directory)?;
+    let mut search = Search::open(request, directory, &hold)?;
     let lost = search.lost_certificates()?;
     let finished = |k| request.shard.owns(k) && search.ledger.has(k) && !lost.contains(&k);
     search.directory.tidy(&search.plan, finished)?;
@@ -134,15 +132,14 @@ pub(crate) fn run(
 }
 
 impl<'a> Search<'a> {
-    fn open(request: &'a Request, directory: Directory) -> Result<Self, Error> {
+    fn open(request: &'a Request, directory: Directory, hold: &Hold) -> Result<Self, Error> {
         let Request {
             range,
             shard,
-            input,
+            listed,
             ..
         } = request;
         let owned = |&k: &u32| range.contains(&k) && shard.owns(k);
-        let listed = |input: &Candidates| input.indices.iter().copied().filter(owned).collect();
         let plan = Plan {
             shard: *shard,
             from: *range.start(),
@@ -150,11 +147,18 @@ impl<'a> Search<'a> {
             sieved_to: 1,
             threads: request.ring.threads,
             test_seconds: None,
-            listed: input.as_ref().map(listed),
+            listed: listed
+                .as_ref()
+                .map(|all| all.iter().copied().filter(owned).collect()),
+            settings: request.settings.clone(),
         };
-        let mut ledger = Ledger::open(directory.results(), request.series)?;
+        let mut ledger = Ledger::open(
+            directory.results(),
+            request.series,
+            matches!(hold, Hold::Shard { .. }),
+        )?;
         let known = request.factors.iter().filter(|(k, _)| owned(k));
-        ledger.append(known.map(|(&k, p)| Record::factored(k, p)))?;
+        ledger.append(known.map(|(&k, p)| Record::with_factor(k, p.clone())))?;
         let own = range.clone().filter(owned).collect();
         Ok(Self {
             request,
@@ -176,7 +180,7 @@ impl<'a> Search<'a> {
         lost: &[u32],
         wanted: fn(&Need) -> bool,
     ) -> Result<Option<Vec<u32>>, Error> {
-        if !self.request.hints {
+        if !self.request.settings.hints {
             return Ok(None);
         }
         let mut primes = Vec::new();
@@ -194,17 +198,25 @@ impl<'a> Search<'a> {
         self.own.iter().copied().filter(open)
     }
 
-    /// The primes whose certificates are gone or damaged.
+    /// The primes whose certificates are gone or damaged. Those that are there stay as they are.
     fn lost_certificates(&self) -> Result<Vec<u32>, Error> {
-        let mut lost = Vec::new();
+        let (mut lost, mut unnoted) = (Vec::new(), 0);
+        let notes = &self.request.settings.notes;
         for k in self.found(Class::Prime) {
             let number = self.request.series.number(k)?;
-            if !self.directory.has_certificate(&number) {
+            if let Some(found) = self.directory.read_certificate(&number) {
+                unnoted += usize::from(notes.keys().any(|key| !found.notes.contains_key(key)));
+            } else {
                 say(&format!(
                     "the certificate of {number} is missing or damaged; proving it again"
                 ));
                 lost.push(k);
             }
+        }
+        if unnoted > 0 {
+            say(&format!(
+                "{unnoted} of the earlier certificates lack the notes; `pomprove annotate` adds them"
+            ));
         }
         Ok(lost)
     }
@@ -217,10 +229,10 @@ impl<'a> Search<'a> {
             range,
             ring,
             interval,
-            bound,
+            settings: Settings { bound, .. },
             ..
         } = self.request;
-        let sieve = Sieve::new(*series, range.clone()).keeping(&self.own, 1);
+        let sieve = Sieve::new(*series, range.clone()).keeping(self.own.iter().copied(), 1);
         let path = self.directory.sieve_checkpoint(&self.plan);
         let mut saved = SavedSieve::open(sieve, path, *interval)?;
         let per_prime = cost::measure_prime(*series, range.clone());
@@ -238,6 +250,7 @@ impl<'a> Search<'a> {
             goal = bound.unwrap_or_else(|| self.best_depth(tests, per_prime, depth));
             if goal <= depth || self.own.iter().all(|&k| self.ledger.has(k)) {
                 saved.save();
+                saved.withdraw_notice();
                 return Ok(saved);
             }
         }
@@ -248,7 +261,7 @@ impl<'a> Search<'a> {
         let Request {
             series,
             ring,
-            input,
+            settings,
             ..
         } = self.request;
         let relative = cost::relative_to(*series, self.plan.to);
@@ -257,14 +270,14 @@ impl<'a> Search<'a> {
         if let (None, Some(k)) = (self.plan.test_seconds, last) {
             self.plan.test_seconds = Some(cost::measure_test(*series, k, ring)? / relative(k));
         }
-        self.plan.sieved_to = depth.max(input.as_ref().map_or(0, |input| input.depth));
+        self.plan.sieved_to = depth.max(settings.input_depth);
         self.directory.save_plan(&self.plan)?;
         let tests: f64 = self.pending().filter(needs_test).map(relative).sum();
         Ok(tests * self.plan.test_seconds.unwrap_or(0.0))
     }
 
     fn best_depth(&self, tests: f64, per_prime: f64, depth: u64) -> u64 {
-        let claimed = self.request.input.as_ref().map_or(0, |input| input.depth);
+        let claimed = self.request.settings.input_depth;
         // Near the best depth the total cost is flat, and the measurements are not exact.
         match cost::best_depth(tests, per_prime) {
             best if best > depth + depth / 2 && best / 4 > claimed => best,

@@ -11,12 +11,12 @@ use super::directory::{Directory, Plan};
 use super::ledger::Ledger;
 use super::record::Class;
 use super::{News, Request, candidate, cost, hints};
-use crate::Error;
 use crate::monitor::{Monitor, State};
 use crate::ring::RingOptions;
 use crate::session::checkpoint::Checkpoint;
-use crate::session::progress::Progress;
+use crate::session::progress::{Need, Parts, Progress, human_count};
 use crate::session::{Session, signal};
+use crate::{Error, Options};
 
 const REDRAW: Duration = Duration::from_millis(200);
 /// How often the plan takes up the speed that the tests have shown.
@@ -35,6 +35,9 @@ pub(crate) struct Pool<'a> {
     stop: AtomicBool,
     /// In the unit of [`Pool::work`].
     work_done: AtomicU64,
+    /// How many of the queue are decided, and how many primes the directory has.
+    decided: AtomicU64,
+    primes: AtomicU64,
 }
 
 /// Work that is on disk.
@@ -57,6 +60,8 @@ impl<'a> Pool<'a> {
         Self {
             request,
             directory,
+            decided: 0.into(),
+            primes: (ledger.indices_of(Class::Prime).count() as u64).into(),
             ledger: Mutex::new(ledger),
             unhinted,
             queue,
@@ -72,10 +77,10 @@ impl<'a> Pool<'a> {
         plan: &mut Plan,
         report: &mut dyn FnMut(&News) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (series, count) = (self.request.series, self.queue.len());
-        let mut progress = Progress::new("Mbit");
+        let series = self.request.series;
+        let mut progress = Progress::default();
         let total = self.queue.iter().map(|&k| self.work(k)).sum();
-        progress.start(format!("testing {count} terms of {series}"), 0, total);
+        progress.start(format!("testing {series}"), 0, total);
         let relative = cost::relative_to(series, plan.to);
         let (mut spent, mut predicted, mut replanned) = (0.0, 0.0, Instant::now());
         let mut failure = None;
@@ -114,7 +119,7 @@ impl<'a> Pool<'a> {
                         failure = Some(error);
                     }
                 }
-                progress.update(self.work_done.load(Relaxed));
+                progress.update(self.work_done.load(Relaxed), |_| self.details());
                 if replanned.elapsed() >= REPLAN && predicted > 0.0 {
                     plan.test_seconds = Some(spent / predicted);
                     (spent, predicted, replanned) = (spent / 2.0, predicted / 2.0, Instant::now());
@@ -127,6 +132,21 @@ impl<'a> Pool<'a> {
             None if self.next.load(Relaxed) < self.tasks() => Err(Error::Interrupted),
             failure => failure.map_or(Ok(()), Err),
         }
+    }
+
+    /// What a hunter wants to know.
+    fn details(&self) -> Parts {
+        let taken = self.next.load(Relaxed).saturating_sub(self.unhinted.len());
+        let current = self.queue[..taken.min(self.queue.len())].last();
+        let (decided, primes) = (self.decided.load(Relaxed), self.primes.load(Relaxed));
+        let [done, all] = [decided, self.queue.len() as u64].map(human_count);
+        let k = current.map(|k| (Need::High, format!("k={k}")));
+        let tests = (Need::Middle, format!("{done} of {all} tests done"));
+        let primes = (
+            Need::High,
+            format!("{primes} prime{}", if primes == 1 { "" } else { "s" }),
+        );
+        k.into_iter().chain([tests, primes]).collect()
     }
 
     fn tasks(&self) -> usize {
@@ -163,7 +183,7 @@ impl<'a> Pool<'a> {
             let outcome = self.decide(k);
             let proved = matches!(&outcome, Ok(Finished::News(News::Prime(record))) if record.verdict == Class::Prime);
             send(outcome);
-            if proved && self.request.hints {
+            if proved && self.request.settings.hints {
                 hint(k);
             }
         }
@@ -185,7 +205,7 @@ impl<'a> Pool<'a> {
     fn decide(&self, k: u32) -> Result<Finished, Error> {
         let Request {
             series,
-            options,
+            settings,
             interval,
             ..
         } = self.request;
@@ -199,15 +219,24 @@ impl<'a> Pool<'a> {
             steps: 1,
             resumed: false,
         };
+        let options = Options {
+            segments: settings.segments,
+            notes: settings.notes.clone(),
+            ..Options::default()
+        };
         let start = Instant::now();
-        let record = candidate::decide(self.directory, k, (&self.ring(), options), &mut job);
+        let record = candidate::decide(self.directory, k, (&self.ring(), &options), &mut job);
         let seconds = start.elapsed().as_secs_f64();
         job.credit(job.work);
         if let Err(Error::Interrupted) = record {
             return Err(Error::Interrupted);
         }
         let stored = record.and_then(|record| {
-            self.ledger().append([record.clone()])?;
+            let mut ledger = self.ledger();
+            ledger.append([record.clone()])?;
+            self.decided.fetch_add(1, Relaxed);
+            self.primes
+                .store(ledger.indices_of(Class::Prime).count() as u64, Relaxed);
             let whole_test = record.res64.is_some() && !job.resumed;
             Ok(match record.verdict {
                 Class::Prime | Class::Undecided => Finished::News(News::Prime(record)),

@@ -1,18 +1,17 @@
 //! The state of a search, merged from any number of directories. Nothing is written.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
-use std::fs::File;
-use std::io::ErrorKind;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use serde::Serialize;
 
 use super::directory::{Directory, Plan};
-use super::ledger::{self, Position};
-use super::record::{Class, Record};
+use super::findings::{Disagreement, Findings};
+use super::record::Class;
 use super::{Shard, cost};
 use crate::Error;
 use crate::hunt::Series;
+use crate::hunt::sieve::Notice;
 
 /// The merged state. The names of the fields are keys of `status --json`.
 #[derive(Default, Serialize)]
@@ -27,6 +26,8 @@ pub(crate) struct Survey {
     pub done: usize,
     /// How many of those have a factor.
     pub factored: usize,
+    /// How many of those are by version 0.1, whose lines have no check.
+    pub unchecked: usize,
     /// How many wait for a shard.
     pub left: usize,
     /// How many an input file left out, with no factor known here.
@@ -51,6 +52,8 @@ pub(crate) struct Survey {
     pub seconds_left: f64,
     /// The shards that have been started.
     pub shards: Vec<ShardState>,
+    /// The sieves that are under way, or were stopped.
+    pub sieves: Vec<Notice>,
     /// How many residues were found more than once, and agreed.
     pub double_checked: usize,
     /// Records that cannot both be right.
@@ -72,41 +75,6 @@ pub(crate) struct ShardState {
     pub left: usize,
     /// The time that they will take.
     pub seconds_left: f64,
-}
-
-/// Two findings on one index.
-#[derive(Serialize)]
-pub(crate) struct Disagreement {
-    /// The index.
-    pub k: u32,
-    /// Each finding in words, with its directory.
-    pub findings: [String; 2],
-}
-
-/// What is kept of a record.
-#[derive(Clone, Copy)]
-struct Finding {
-    class: Class,
-    residue: Option<u64>,
-    factored: bool,
-    /// A place in the list of directories.
-    source: usize,
-}
-
-impl Finding {
-    fn contradicts(self, other: Self) -> bool {
-        let passes = |finding: Self| matches!(finding.class, Class::Prime | Class::Undecided);
-        passes(self) != passes(other)
-            || self.residue.zip(other.residue).is_some_and(|(a, b)| a != b)
-    }
-
-    fn describe(self, directories: &[Directory]) -> String {
-        let what = match self.residue {
-            Some(residue) => format!("RES64 {residue:016X}"),
-            None => format!("{:?}", self.class).to_lowercase(),
-        };
-        format!("{what} in {}", directories[self.source].path.display())
-    }
 }
 
 /// Reads and merges the directories, which must be of one family.
@@ -147,74 +115,25 @@ pub(crate) fn survey(paths: &[PathBuf]) -> Result<(Series, Survey), Error> {
             plans.push(plan);
         }
     }
-    let findings = survey.merge(&directories)?;
+    survey.sieves = directories
+        .iter()
+        .flat_map(|directory| Notice::all_at(&directory.path))
+        .collect();
+    let findings = Findings::merge(&directories)?;
     survey.count(&findings, &directories, series);
     survey.look_ahead(&findings, &plans, series);
+    (survey.double_checked, survey.disagreements) =
+        (findings.confirmed.len(), findings.disagreements);
     Ok((series, survey))
 }
 
 impl Survey {
-    fn merge(&mut self, directories: &[Directory]) -> Result<HashMap<u32, Finding>, Error> {
-        let mut findings = HashMap::<u32, Finding>::new();
-        let mut confirmed = BTreeSet::new();
-        for (source, directory) in directories.iter().enumerate() {
-            let mut add = |record: Record| {
-                let (k, class, residue) = (record.k, record.verdict, record.residue());
-                let new = Finding {
-                    class,
-                    residue,
-                    factored: record.factor.is_some(),
-                    source,
-                };
-                let Some(old) = findings.get_mut(&k) else {
-                    findings.insert(k, new);
-                    return;
-                };
-                if old.contradicts(new) {
-                    let findings = [*old, new].map(|finding| finding.describe(directories));
-                    self.disagreements.push(Disagreement { k, findings });
-                } else if old.residue.and(residue).is_some() {
-                    confirmed.insert(k);
-                } else if residue.is_some() || class == Class::Prime {
-                    // A third record must meet the one that says most.
-                    *old = Finding {
-                        factored: old.factored,
-                        ..new
-                    };
-                }
-                old.factored |= new.factored;
-            };
-            let path = directory.results();
-            let file = match File::open(&path) {
-                Err(error) if error.kind() == ErrorKind::NotFound => continue,
-                other => other.map_err(Error::io("read", &path))?,
-            };
-            let start = &mut Position::default();
-            let tail = ledger::scan(file, (&path, directory.series), start, &mut add);
-            let tail = tail.map_err(Error::io("read", &path))?;
-            Record::parse(&tail, directory.series).map(add);
-        }
-        self.double_checked = confirmed.len();
-        self.disagreements
-            .sort_by_key(|disagreement| disagreement.k);
-        Ok(findings)
-    }
-
-    fn count(
-        &mut self,
-        findings: &HashMap<u32, Finding>,
-        directories: &[Directory],
-        series: Series,
-    ) {
-        let of_class = |class| {
-            let indices = findings
-                .iter()
-                .filter(|(_, finding)| finding.class == class);
-            Vec::from_iter(indices.map(|(&k, _)| k).collect::<BTreeSet<_>>())
-        };
-        self.done = findings.len();
-        self.factored = findings.values().filter(|finding| finding.factored).count();
-        (self.primes, self.undecided) = (of_class(Class::Prime), of_class(Class::Undecided));
+    fn count(&mut self, findings: &Findings, directories: &[Directory], series: Series) {
+        (self.done, self.factored, self.unchecked) = findings.counts();
+        (self.primes, self.undecided) = (
+            findings.of_class(Class::Prime),
+            findings.of_class(Class::Undecided),
+        );
         let is_lost = |&k: &u32| {
             let held = |number| directories.iter().any(|d| d.has_certificate(&number));
             !series.number(k).is_ok_and(held)
@@ -223,9 +142,9 @@ impl Survey {
     }
 
     /// Accounts for every index between the extremes that has no record.
-    fn look_ahead(&mut self, findings: &HashMap<u32, Finding>, plans: &[Plan], series: Series) {
+    fn look_ahead(&mut self, findings: &Findings, plans: &[Plan], series: Series) {
         let ends = plans.iter().flat_map(|plan| [plan.from, plan.to]);
-        let ends = ends.chain(findings.keys().copied());
+        let ends = ends.chain(findings.extremes());
         let Some((from, to)) = ends.clone().min().zip(ends.max()) else {
             return;
         };
@@ -245,7 +164,7 @@ impl Survey {
             .map(|plan| cost::relative_to(series, plan.to))
             .collect();
         let (bits, mut missing) = (series.bits(), BTreeSet::new());
-        for k in (from..=to).filter(|k| !findings.contains_key(k)) {
+        for k in (from..=to).filter(|k| !findings.has(*k)) {
             let around = divisions
                 .iter()
                 .filter(|((_, from, to), _)| (from..=to).contains(&&k));

@@ -2,6 +2,7 @@
 
 mod divisor;
 mod field;
+mod notice;
 mod primes;
 mod saved;
 mod steps;
@@ -10,11 +11,12 @@ mod tests;
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, mpsc};
 use std::thread;
 
 pub use divisor::Divisors;
+pub(crate) use notice::Notice;
 pub use primes::Primes;
 pub(crate) use saved::SavedSieve;
 
@@ -35,6 +37,8 @@ pub(crate) struct Sieve {
     /// For each index its least factor, [`ALIVE`] or [`ABSENT`].
     factors: Vec<AtomicU64>,
     depth: AtomicU64,
+    /// How many are [`ALIVE`].
+    left: AtomicUsize,
 }
 
 /// Pairs of an index and a prime that divides its term, by increasing prime.
@@ -46,6 +50,7 @@ impl Sieve {
         Self {
             series,
             factors: range.clone().map(|_| ALIVE.into()).collect(),
+            left: range.clone().count().into(),
             range,
             depth: 1.into(),
         }
@@ -53,13 +58,28 @@ impl Sieve {
 
     /// The same range with only these indices, which have no factor up to `depth`.
     #[must_use]
-    pub(crate) fn keeping(self, indices: &[u32], depth: u64) -> Self {
+    pub(crate) fn keeping(self, indices: impl IntoIterator<Item = u32>, depth: u64) -> Self {
         self.factors.iter().for_each(|f| f.store(ABSENT, Relaxed));
-        for &k in indices.iter().filter(|k| self.range.contains(*k)) {
+        for k in indices.into_iter().filter(|k| self.range.contains(k)) {
             self.slot(k).store(ALIVE, Relaxed);
         }
         self.depth.store(depth.max(1), Relaxed);
+        self.recount();
         self
+    }
+
+    fn recount(&self) {
+        self.left.store(self.survivors().count(), Relaxed);
+    }
+
+    /// The family.
+    pub(crate) fn series(&self) -> Series {
+        self.series
+    }
+
+    /// The least factor of an index that has been removed.
+    pub(crate) fn factor(&self, k: u32) -> u64 {
+        self.slot(k).load(Relaxed)
     }
 
     fn slot(&self, k: u32) -> &AtomicU64 {
@@ -126,8 +146,8 @@ impl Sieve {
                         self.depth.store(end, Relaxed);
                     }
                     pause()?;
-                    // The first primes remove every term of a degenerate family.
-                    if self.depth() < 1 << 20 && self.survivors().next().is_none() {
+                    // In a degenerate family, the first primes remove every term.
+                    if self.left.load(Relaxed) == 0 {
                         break;
                     }
                 }
@@ -159,6 +179,7 @@ impl Sieve {
                     return Err(Error::Hardware);
                 }
                 self.slot(k).store(p, Relaxed);
+                self.left.fetch_sub(1, Relaxed);
             }
         }
         Ok(())

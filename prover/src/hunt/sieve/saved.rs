@@ -6,18 +6,25 @@ use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
 
+use serde_json::value::RawValue;
+
 use super::Sieve;
+use super::notice::{self, Notice};
 use crate::Error;
 use crate::math::bytes::sha256;
 use crate::session::checkpoint::Checkpoint;
-use crate::session::progress::{Progress, say};
-use crate::session::signal;
+use crate::session::progress::{Need, Progress, human_count, human_duration, say};
+use crate::session::{owner, signal};
+
+/// How soon and how often `status` is told how far the sieve has come.
+const FIRST_NOTICE: Duration = Duration::from_secs(1);
+const NOTICE_GAP: Duration = Duration::from_secs(5);
 
 #[derive(Serialize, Deserialize)]
-struct State {
+struct State<F> {
     depth: u64,
     /// For each index its least factor, 0 for a candidate, or 1 if the input left it out.
-    factors: Vec<u64>,
+    factors: F,
 }
 
 /// A sieve with its checkpoint.
@@ -28,6 +35,8 @@ pub(crate) struct SavedSieve {
     interval: Duration,
     last_save: Instant,
     saved_depth: u64,
+    progress: Progress,
+    next_notice: Instant,
 }
 
 impl SavedSieve {
@@ -40,14 +49,27 @@ impl SavedSieve {
         let (from, to) = (range.start(), range.end());
         let identity = format!("sieve {series} {from} {to} {depth} {alive}");
         let mut checkpoint = Checkpoint::new(path, &identity);
-        let state = checkpoint.load::<State>(say)?;
-        if let Some(state) = state.filter(|state| state.factors.len() == sieve.factors.len()) {
-            for (slot, factor) in sieve.factors.iter().zip(state.factors) {
-                slot.store(factor, Relaxed);
-            }
-            sieve.depth.fetch_max(state.depth, Relaxed);
-            let (path, depth) = (checkpoint.path().display(), state.depth);
-            say(&format!("resuming from {path}, sieved to {depth}"));
+        let restore = |json: &str| {
+            // Read in place, as a copy of ten million factors would double the memory.
+            let state: State<&RawValue> = serde_json::from_str(json).ok()?;
+            let list = state.factors.get().strip_prefix('[')?.strip_suffix(']')?;
+            let factors = || {
+                list.split(',')
+                    .map_while(|factor| factor.trim().parse().ok())
+            };
+            (factors().count() == sieve.factors.len()).then(|| {
+                (sieve.factors.iter().zip(factors()))
+                    .for_each(|(slot, factor)| slot.store(factor, Relaxed));
+                state.depth
+            })
+        };
+        if let Some(depth) = checkpoint.load_with(restore, say)? {
+            sieve.depth.fetch_max(depth, Relaxed);
+            sieve.recount();
+            say(&format!(
+                "resuming from {}, sieved to {depth}",
+                checkpoint.path().display()
+            ));
         }
         Ok(Self {
             saved_depth: sieve.depth(),
@@ -55,14 +77,16 @@ impl SavedSieve {
             checkpoint,
             interval,
             last_save: Instant::now(),
+            progress: Progress::default(),
+            next_notice: Instant::now() + FIRST_NOTICE,
         })
     }
 
     /// Sieves on to `bound`. Progress counts towards `goal`, the depth expected in the end.
     pub(crate) fn deepen(&mut self, bound: u64, goal: u64, threads: usize) -> Result<(), Error> {
         signal::catch();
-        let (sieve, mut progress) = (&self.sieve, Progress::new("primes"));
-        let label = format!("sieving {} to {goal}", sieve.series);
+        let (sieve, progress) = (&self.sieve, &mut self.progress);
+        let label = format!("sieving {} to {}", sieve.series, human_count(goal));
         progress.start(label, primes_up_to(sieve.depth()), primes_up_to(goal));
         let outcome = sieve.deepen(bound, threads, || {
             if signal::received().is_some() {
@@ -72,11 +96,45 @@ impl SavedSieve {
                 progress.suspend(|| save(sieve, &mut self.checkpoint, &mut self.saved_depth));
                 self.last_save = Instant::now();
             }
-            progress.update(primes_up_to(sieve.depth()));
+            let rate = progress.update(primes_up_to(sieve.depth()), |rate| {
+                let state = describe(sieve, goal, rate);
+                let removal = state.seconds_per_removal.map(|seconds| match seconds {
+                    ..1.0 => format!("{:.0} removed a second", 1.0 / seconds),
+                    _ => format!("{} to remove one", human_duration(seconds)),
+                });
+                let depth = (Need::High, format!("at {}", human_count(state.sieved_to)));
+                let left = (
+                    Need::High,
+                    format!("{} survive", human_count(state.survivors as u64)),
+                );
+                [depth, left]
+                    .into_iter()
+                    .chain(removal.map(|text| (Need::Middle, text)))
+                    .collect()
+            });
+            if Instant::now() >= self.next_notice {
+                describe(sieve, goal, rate).post(self.checkpoint.path());
+                self.next_notice = Instant::now() + NOTICE_GAP;
+            }
             Ok(())
         });
         progress.clear();
-        outcome.inspect_err(|_| self.save_and_report())
+        if outcome.is_err() {
+            self.save_and_report();
+            if self.checkpoint.path().exists() {
+                Notice {
+                    running: false,
+                    ..describe(&self.sieve, goal, None)
+                }
+                .post(self.checkpoint.path());
+            }
+        }
+        outcome
+    }
+
+    /// Tells `status` that the sieving is over, while the checkpoint stays.
+    pub(crate) fn withdraw_notice(&self) {
+        let _ = std::fs::remove_file(notice::path(self.checkpoint.path()));
     }
 
     /// Saves now, unless nothing has changed. Returns whether the state is on disk.
@@ -95,6 +153,25 @@ impl SavedSieve {
     /// Deletes the checkpoint. Call it only once the result is stored.
     pub(crate) fn conclude(&self) {
         self.checkpoint.remove();
+        self.withdraw_notice();
+    }
+}
+
+/// The state of a sieve that tries `rate` primes a second. A prime p removes one candidate in p.
+fn describe(sieve: &Sieve, goal: u64, rate: Option<f64>) -> Notice {
+    let (depth, survivors) = (sieve.depth(), sieve.left.load(Relaxed));
+    Notice {
+        family: sieve.series.to_string(),
+        from: *sieve.range.start(),
+        to: *sieve.range.end(),
+        sieved_to: depth,
+        bound: goal,
+        survivors,
+        seconds_left: rate
+            .map(|rate| primes_up_to(goal).saturating_sub(primes_up_to(depth)) as f64 / rate),
+        seconds_per_removal: rate.map(|rate| depth as f64 / (rate * survivors.max(1) as f64)),
+        running: true,
+        process: owner::name(),
     }
 }
 
@@ -102,7 +179,7 @@ impl SavedSieve {
 fn save(sieve: &Sieve, checkpoint: &mut Checkpoint, saved_depth: &mut u64) -> bool {
     let depth = sieve.depth();
     if depth != *saved_depth {
-        let factors = sieve.factors.iter().map(|f| f.load(Relaxed)).collect();
+        let factors = &sieve.factors;
         match checkpoint.save(&State { depth, factors }) {
             Ok(()) => *saved_depth = depth,
             Err(error) => say(&format!("no checkpoint: {error}")),

@@ -74,6 +74,14 @@ impl Order {
         self.mul(x, &self.conjugate(x)).u
     }
 
+    /// x/w = x·w̄/Norm(w), if that is integral.
+    pub(crate) fn divide_by_w(self, x: &Element) -> Option<Element> {
+        let y = self.mul(x, &self.conjugate(&Element::new(0, 1)));
+        let norm = self.norm.unsigned_abs();
+        (y.u.is_divisible_u(norm) && y.v.is_divisible_u(norm))
+            .then(|| Element::new(y.u / norm, y.v / norm))
+    }
+
     /// The power wᵏ.
     pub fn power_of_w(self, k: u32) -> Element {
         self.reduced_power_of_w(k, |x| x)

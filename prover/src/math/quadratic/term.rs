@@ -42,6 +42,22 @@ impl Sequence {
         b: 0,
     };
 
+    /// Every γ of a given norm, from 4·Norm(a + bw) = (2a + b·trace)² − Db².
+    pub(crate) fn all_of_norm(order: Order, norm: i64) -> impl Iterator<Item = Self> {
+        let d = i64::from(order.discriminant());
+        let sizes = 0..=(4 * norm / -d).isqrt();
+        sizes.flat_map(|b| [b, -b]).flat_map(move |b| {
+            let square = 4 * norm + d * b * b;
+            let root = square.isqrt();
+            let roots = [root, -root].into_iter().filter(move |t| t * t == square);
+            roots.map(move |t| Self {
+                order,
+                a: (t - b * i64::from(order.trace)) / 2,
+                b,
+            })
+        })
+    }
+
     /// The multiplier γ.
     pub fn gamma(self) -> Element {
         Element::new(self.a, self.b)

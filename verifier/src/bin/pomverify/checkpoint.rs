@@ -1,6 +1,7 @@
 //! `--checkpoint`: when to save, and what a saved run supplies.
 
 use std::collections::BTreeMap;
+use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
@@ -49,7 +50,7 @@ impl<'a> Checkpointer<'a> {
         let lock = Lock::take(file).map_err(named)?;
         let (store, tasks) = Store::open(file, identity).map_err(named)?;
         let signal = Arc::<AtomicUsize>::default();
-        for number in [SIGINT, SIGTERM] {
+        for number in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
             signal_hook::flag::register_usize(number, signal.clone(), number as usize)
                 .map_err(|error| format!("cannot catch signals: {error}"))?;
         }
@@ -113,6 +114,17 @@ impl<'a> Checkpointer<'a> {
         }
         report
     }
+}
+
+/// SIGHUP, unless `nohup` has set bit 0 of the ignored signals, or taken the output from the terminal.
+fn hangup() -> Option<i32> {
+    let wanted = match std::fs::read_to_string("/proc/self/status") {
+        Ok(status) => status.lines().any(|line| {
+            line.starts_with("SigIgn:") && line.ends_with(['0', '2', '4', '6', '8', 'a', 'c', 'e'])
+        }),
+        Err(_) => cfg!(unix) && std::io::stdout().is_terminal(),
+    };
+    wanted.then_some(1)
 }
 
 impl Shared {

@@ -49,10 +49,7 @@ impl Progress {
         if terminal::is_terminal() {
             counts.due = elapsed + Duration::from_millis(250);
             let name = self.name.rsplit('/').next().unwrap_or_default();
-            terminal::status(
-                self.id(),
-                &format!("{name:.20}: {}", counts.describe(elapsed)),
-            );
+            terminal::status(self.id(), &format!("{}: {name}", counts.describe(elapsed)));
         } else if elapsed < Duration::from_secs(5) {
             counts.due = Duration::from_secs(5);
         } else {
@@ -75,7 +72,7 @@ impl Counts {
         let percent = 100.0 * done as f64 / planned as f64;
         let left = duration((planned - done) as f64 / rate);
         let places = if rate < 10.0 { 2 } else { 0 };
-        format!("{percent:.1}% of {planned} steps, {rate:.places$}/s, {left} left")
+        format!("{percent:.1}%, {left} left, {planned} steps at {rate:.places$}/s")
     }
 }
 
@@ -131,6 +128,6 @@ mod tests {
             counts.record(task, done);
         }
         let line = counts.describe(Duration::from_secs(10));
-        assert_eq!(line, "25.0% of 100000 steps, 20/s, 1 h 2 min left");
+        assert_eq!(line, "25.0%, 1 h 2 min left, 100000 steps at 20/s");
     }
 }

@@ -3,8 +3,8 @@
 use std::io::{self, IsTerminal, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// Who owns the terminal's line of progress, and how wide it is now.
-static STATUS: Mutex<Option<(usize, usize)>> = Mutex::new(None);
+/// Who owns the terminal's line of progress.
+static STATUS: Mutex<Option<usize>> = Mutex::new(None);
 
 /// Nothing in this program leaves shared data half changed, so poison can be ignored.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -12,7 +12,7 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 pub(crate) fn is_terminal() -> bool {
-    io::stderr().is_terminal()
+    io::stderr().is_terminal() && std::env::var_os("TERM").is_none_or(|term| term != "dumb")
 }
 
 /// A failure to write a diagnostic has nowhere to be reported.
@@ -20,9 +20,9 @@ fn diagnose(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
-fn erase(status: &mut Option<(usize, usize)>) {
-    if let Some((_, width)) = status.take() {
-        diagnose(&format!("\r{:width$}\r", ""));
+fn erase(status: &mut Option<usize>) {
+    if status.take().is_some() {
+        diagnose("\r\x1b[K");
     }
 }
 
@@ -43,18 +43,15 @@ pub(crate) fn note(text: &str) {
 /// Redraws the line of progress, unless another check is using it.
 pub(crate) fn status(owner: usize, line: &str) {
     let mut status = lock(&STATUS);
-    let (current, width) = status.unwrap_or((owner, 0));
-    if current == owner {
-        // A line that wrapped could not be redrawn.
-        let line = format!("{line:width$.79}");
-        diagnose(&format!("\r{line}"));
-        *status = Some((owner, line.chars().count()));
+    if *status.get_or_insert(owner) == owner {
+        // A line that wrapped could not be redrawn, so the terminal is told to cut it at its edge.
+        diagnose(&format!("\r\x1b[K\x1b[?7l{line} \x1b[?7h"));
     }
 }
 
 pub(crate) fn release(owner: usize) {
     let mut status = lock(&STATUS);
-    if status.is_some_and(|(current, _)| current == owner) {
+    if *status == Some(owner) {
         erase(&mut status);
     }
 }
