@@ -91,7 +91,7 @@ impl Findings {
         match old {
             Some(old) if contradict(old.0, new) => {
                 let findings = [old, (new, source)].map(|sourced| describe(sourced, directories));
-                return self.disagreements.push(Disagreement { k, findings });
+                self.disagreements.push(Disagreement { k, findings });
             }
             Some((old, _)) if old.residue.and(new.residue).is_some() => {
                 _ = self.confirmed.insert(k)

@@ -89,8 +89,6 @@ struct Search<'a> {
     directory: Directory,
     ledger: Ledger,
     plan: Plan,
-    /// The shard's indices.
-    own: Vec<u32>,
 }
 
 /// Runs a shard to its end in the directory at `path`.
@@ -121,14 +119,25 @@ pub(crate) fn run(
     pool.run(&mut search.plan, report)?;
     sieve.conclude();
 
-    let decided = search.own.iter().filter(|&&k| search.ledger.has(k)).count();
+    let decided = request.own().filter(|&k| search.ledger.has(k)).count();
     Ok(Summary {
         decided,
-        excluded: search.own.len() - decided,
+        excluded: request.own().count() - decided,
         primes: search.found(Class::Prime).collect(),
         undecided: search.found(Class::Undecided).collect(),
         hinted: search.primes_with(&[], |need| matches!(need, Need::Met))?,
     })
+}
+
+impl Request {
+    fn owns(&self, k: u32) -> bool {
+        self.range.contains(&k) && self.shard.owns(k)
+    }
+
+    /// The shard's indices.
+    fn own(&self) -> impl DoubleEndedIterator<Item = u32> {
+        self.range.clone().filter(|&k| self.shard.owns(k))
+    }
 }
 
 impl<'a> Search<'a> {
@@ -139,7 +148,7 @@ impl<'a> Search<'a> {
             listed,
             ..
         } = request;
-        let owned = |&k: &u32| range.contains(&k) && shard.owns(k);
+        let owned = |&k: &u32| request.owns(k);
         let plan = Plan {
             shard: *shard,
             from: *range.start(),
@@ -159,19 +168,17 @@ impl<'a> Search<'a> {
         )?;
         let known = request.factors.iter().filter(|(k, _)| owned(k));
         ledger.append(known.map(|(&k, p)| Record::with_factor(k, p.clone())))?;
-        let own = range.clone().filter(owned).collect();
         Ok(Self {
             request,
             directory,
             ledger,
             plan,
-            own,
         })
     }
 
     fn found(&self, class: Class) -> impl Iterator<Item = u32> {
         let indices = self.ledger.indices_of(class);
-        indices.filter(|k| self.own.binary_search(k).is_ok())
+        indices.filter(|&k| self.request.owns(k))
     }
 
     /// If hints were asked for: the primes, apart from the `lost`, whose need of one is as wanted.
@@ -195,7 +202,7 @@ impl<'a> Search<'a> {
     /// The candidates that have no record.
     fn pending(&self) -> impl DoubleEndedIterator<Item = u32> {
         let open = |&k: &u32| !self.ledger.has(k) && self.plan.lists(k);
-        self.own.iter().copied().filter(open)
+        self.request.own().filter(open)
     }
 
     /// The primes whose certificates are gone or damaged. Those that are there stay as they are.
@@ -232,7 +239,7 @@ impl<'a> Search<'a> {
             settings: Settings { bound, .. },
             ..
         } = self.request;
-        let sieve = Sieve::new(*series, range.clone()).keeping(self.own.iter().copied(), 1);
+        let sieve = Sieve::new(*series, range.clone()).keeping(self.request.own(), 1);
         let path = self.directory.sieve_checkpoint(&self.plan);
         let mut saved = SavedSieve::open(sieve, path, *interval)?;
         let per_prime = cost::measure_prime(*series, range.clone());
@@ -248,7 +255,7 @@ impl<'a> Search<'a> {
                 .and_then(|()| self.replan(depth));
             let tests = stored.inspect_err(|_| saved.save_and_report())?;
             goal = bound.unwrap_or_else(|| self.best_depth(tests, per_prime, depth));
-            if goal <= depth || self.own.iter().all(|&k| self.ledger.has(k)) {
+            if goal <= depth || self.request.own().all(|k| self.ledger.has(k)) {
                 saved.save();
                 saved.withdraw_notice();
                 return Ok(saved);

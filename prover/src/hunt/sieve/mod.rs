@@ -41,8 +41,8 @@ pub(crate) struct Sieve {
     left: AtomicUsize,
 }
 
-/// Pairs of an index and a prime that divides its term, by increasing prime.
-type Hits = Vec<(u32, u64)>;
+/// Primes in increasing order, each with the indices of the terms that it divides.
+type Hits = Vec<(u64, Vec<u32>)>;
 
 impl Sieve {
     /// A whole range, not yet sieved.
@@ -166,14 +166,19 @@ impl Sieve {
     ) -> Hits {
         let mut hits = Vec::new();
         primes.each(interval, divisors.useful_factor(), |prime| {
-            divisors.find(prime, |k| self.is_alive(k), |k| hits.push((k, prime.p)));
+            let mut indices = Vec::new();
+            divisors.find(prime, |k| self.is_alive(k), |k| indices.push(k));
+            if !indices.is_empty() {
+                hits.push((prime.p, indices));
+            }
         });
         hits
     }
 
     /// Removes each index whose factor is proper, and holds up in other arithmetic.
     fn apply(&self, hits: Hits) -> Result<(), Error> {
-        for (k, p) in hits {
+        let pairs = |(p, indices): (u64, Vec<u32>)| indices.into_iter().map(move |k| (k, p));
+        for (k, p) in hits.into_iter().flat_map(pairs) {
             if self.is_alive(k) && self.series.exceeds(k, p) {
                 if !self.series.is_divisible(k, p) {
                     return Err(Error::Hardware);

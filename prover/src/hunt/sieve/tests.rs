@@ -167,7 +167,7 @@ fn the_least_proper_factor_is_kept_on_any_number_of_threads() {
 fn a_false_factor_removes_nothing() {
     let sieve = Sieve::new("J".parse().unwrap(), 1129..=1129);
     assert!(matches!(
-        sieve.apply(vec![(1129, 11)]),
+        sieve.apply(vec![(11, vec![1129])]),
         Err(Error::Hardware)
     ));
     assert!(sieve.is_alive(1129));

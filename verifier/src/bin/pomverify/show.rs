@@ -24,7 +24,7 @@ pub(crate) fn show(
         && let Some((file, Err(mut refusal))) = quick
     {
         refusal.name_hint(&file.path);
-        return refusal;
+        return *refusal;
     }
     let Certificate {
         n, proof, formula, ..
@@ -91,10 +91,15 @@ pub(crate) fn show(
 }
 
 /// The cost of the quick check, or the report that would refuse its hint at once.
-fn quick_products(path: &Path, certificate: &Certificate, file: &HintFile) -> Result<u64, Report> {
+fn quick_products(
+    path: &Path,
+    certificate: &Certificate,
+    file: &HintFile,
+) -> Result<u64, Box<Report>> {
     let malformed = |reason: &String| Report::hint_refusal(path, Verdict::Malformed, reason);
     let (hint, _) = file.content.as_ref().map_err(malformed)?;
-    pomverify::quick_products(certificate, hint).map_err(|error| Report::failure(path, &error))
+    pomverify::quick_products(certificate, hint)
+        .map_err(|error| Report::failure(path, &error).into())
 }
 
 fn time(report: &mut Report, key: &str, seconds: Option<f64>) {
