@@ -15,7 +15,7 @@ pub struct Sequence {
     pub b: i64,
 }
 
-/// One term of a [`Sequence`].
+/// One term of a `Sequence`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Term {
     /// The sequence.

@@ -23,7 +23,7 @@ pub(crate) use plan::why_none;
 /// How often the work is tried before the certificate or the machine is blamed.
 const ATTEMPTS: u32 = 3;
 
-/// A point as (X, W, Z): see [`group`].
+/// A point as (X, W, Z): see the module `group`.
 pub type Shelved = [Integer; 3];
 
 /// Holds the points of the walk, which may be more than memory can.
