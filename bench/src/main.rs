@@ -1,5 +1,6 @@
 //! Benchmarks: `scripts/bench [SECTION...]`. Each row is a ratio taken within one run.
 
+mod chain;
 mod chart;
 mod fermat;
 mod hint;
@@ -21,7 +22,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 12] = [
+const SECTIONS: [Section; 13] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -48,6 +49,7 @@ const SECTIONS: [Section; 12] = [
     ("scale", hunt::scale),
     ("forecast", hunt::forecast),
     ("kinds", kinds::run),
+    ("chain", chain::run),
     ("memory", || {
         [RECORD, 10 * RECORD].into_iter().for_each(memory::run)
     }),

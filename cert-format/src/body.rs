@@ -3,7 +3,10 @@
 use std::collections::BTreeMap;
 
 use crate::cbor::Value;
-use crate::{Berrizbeitia, Certificate, Error, Hint, Kummer, Nat, Periods, Pomerance, Proof};
+use crate::{
+    Berrizbeitia, Certificate, Chain, Element, Error, Hint, Kummer, Nat, Periods, Pomerance, Proof,
+    Step,
+};
 
 pub(crate) fn hint(body: Value) -> Result<Hint, Error> {
     let mut fields = Entries::of(body);
@@ -55,9 +58,38 @@ fn proof(fields: &mut Entries) -> Result<Proof, Error> {
             d: fields.required("d", uint)?,
             alpha: fields.required("alpha", nat)?,
         }),
+        "chain" => {
+            let steps = fields.optional("steps", |value| list(value, Ok))?;
+            let steps = (1..).zip(steps.unwrap_or_default()).map(|(place, value)| {
+                step(value).map_err(|error| match error {
+                    Error::Field { key, cause } => {
+                        Error::field(&format!("{key} of step {place}"), cause)
+                    }
+                    other => other,
+                })
+            });
+            Proof::Chain(Chain::new(steps.collect::<Result<_, _>>()?))
+        }
         "trivial" => Proof::Trivial,
         other => return Err(Error::Kind(other.into())),
     })
+}
+
+fn step(value: Value) -> Result<Step, Error> {
+    let mut fields = Entries::of(value);
+    let group = fields.required("group", text)?;
+    let mut residue = |key| fields.required(key, nat);
+    let step = Step {
+        element: match group.as_str() {
+            "curve" => Element::Curve([residue("a")?, residue("b")?, residue("x")?]),
+            "minus" => Element::Minus(residue("g")?),
+            "plus" => Element::Plus(residue("w")?),
+            _ => return Err(Error::field("group", "needs curve, minus or plus")),
+        },
+        s: fields.required("s", nat)?,
+        order: fields.required("order", |value| list(value, prime_power))?,
+    };
+    fields.finish().map(|()| step)
 }
 
 /// A value in its Rust type, or what is wrong with it.
@@ -141,6 +173,12 @@ fn point<const N: usize>(value: Value) -> Shaped<[Nat; N]> {
     nats(value)?
         .try_into()
         .map_err(|_| "has the wrong number of coordinates")
+}
+
+fn prime_power(value: Value) -> Shaped<(Nat, u64)> {
+    let pair = <[Value; 2]>::try_from(list(value, Ok)?);
+    let [prime, exponent] = pair.map_err(|_| "needs pairs of a prime and its exponent")?;
+    Ok((nat(prime)?, uint(exponent)?))
 }
 
 fn notes(value: Value) -> Shaped<BTreeMap<String, String>> {

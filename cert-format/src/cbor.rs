@@ -8,7 +8,7 @@ use std::io::Read;
 use sha2::{Digest, Sha256};
 
 use crate::error::{Error, limit};
-use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_TEXT_BYTES};
+use crate::limits::{MAX_BITS, MAX_FILE_BYTES, MAX_ITEMS, MAX_NOTES, MAX_TEXT_BYTES};
 
 const UINT: u8 = 0;
 const BYTES: u8 = 2;
@@ -45,6 +45,7 @@ pub(crate) struct Reader<R> {
     source: R,
     offset: u64,
     hash: Sha256,
+    items_read: u64,
     /// The most items in an array, and what to call them.
     items: (u64, &'static str),
 }
@@ -55,6 +56,7 @@ impl<R: Read> Reader<R> {
             source,
             offset: 0,
             hash: Sha256::new(),
+            items_read: 0,
             items,
         }
     }
@@ -104,6 +106,8 @@ impl<R: Read> Reader<R> {
     pub(crate) fn value(&mut self, depth: u8) -> Result<Value, Error> {
         let offset = self.offset;
         let bad = |cause| Error::Encoding { offset, cause };
+        self.items_read += 1;
+        limit(self.items_read, MAX_ITEMS, "items in a file")?;
         match self.head()? {
             (UINT, value) => Ok(Value::Uint(value)),
             (BYTES, length) => {

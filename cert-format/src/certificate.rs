@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::Nat;
+use crate::{Chain, Nat};
 
 /// The claim that `n` is prime, with its evidence.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -44,6 +44,8 @@ pub enum Proof {
     Berrizbeitia(Berrizbeitia),
     /// The primes 2 and 3, which need no evidence.
     Trivial,
+    /// Steps on curves, or from n − 1 or n + 1, down to primes below 2⁶⁴.
+    Chain(Chain),
 }
 
 impl Proof {
@@ -55,13 +57,15 @@ impl Proof {
             Self::Periods(_) => "periods",
             Self::Berrizbeitia(_) => "berrizbeitia",
             Self::Trivial => "trivial",
+            Self::Chain(_) => "chain",
         }
     }
 
-    /// How many parts can be checked apart. Only a Pomerance proof has more than one.
+    /// How many parts can be checked apart. Only a Pomerance proof or a chain has more than one.
     pub fn segments(&self) -> u64 {
         match self {
             Self::Pomerance(proof) => proof.segments(),
+            Self::Chain(chain) => chain.steps.len().max(1) as u64,
             _ => 1,
         }
     }

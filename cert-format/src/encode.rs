@@ -19,6 +19,9 @@ impl Serialize for Field<'_> {
             Self::Digest(digest) => serializer.serialize_bytes(*digest),
             Self::Text(text) => text.serialize(serializer),
             Self::List(items) => items.serialize(serializer),
+            Self::Map(fields) => {
+                serializer.collect_map(fields.iter().map(|(key, value)| (key, value)))
+            }
             Self::Notes(notes) => notes.serialize(serializer),
         }
     }

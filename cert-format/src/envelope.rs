@@ -4,7 +4,7 @@ use std::io::Read;
 
 use crate::Error;
 use crate::cbor::{Reader, Value};
-use crate::limits::{MAX_DEPTH, MAX_SEGMENTS};
+use crate::limits::{MAX_DEPTH, MAX_PRIMES};
 
 /// The self-described CBOR tag, and the heads of an array of four and of the name.
 pub(crate) const START: &[u8] = b"\xd9\xd9\xf7\x84\x67";
@@ -25,8 +25,8 @@ pub(crate) struct Envelope {
 pub(crate) const CERTIFICATE: Envelope = Envelope {
     noun: "certificate",
     name: "pomcert",
-    nesting: 2,
-    items: (MAX_SEGMENTS - 1, "waypoints or other items in an array"),
+    nesting: 5,
+    items: (MAX_PRIMES, "items in an array"),
 };
 
 pub(crate) const HINT: Envelope = Envelope {

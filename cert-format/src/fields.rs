@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Certificate, Hint, Nat, Proof};
+use crate::{Certificate, Hint, Nat, Proof, Step};
 
 /// The value of a key.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -18,6 +18,8 @@ pub enum Field<'a> {
     Text(&'a str),
     /// An array.
     List(Vec<Field<'a>>),
+    /// A map with fixed keys.
+    Map(Fields<'a>),
     /// The notes.
     Notes(&'a BTreeMap<String, String>),
 }
@@ -27,6 +29,24 @@ pub type Fields<'a> = Vec<(&'static str, Field<'a>)>;
 
 fn nats(list: &[Nat]) -> Field<'_> {
     Field::List(list.iter().map(Field::Nat).collect())
+}
+
+fn step(step: &Step) -> Field<'_> {
+    let order = step.order.iter();
+    let order = order
+        .map(|(prime, exponent)| Field::List(vec![Field::Nat(prime), Field::Count(*exponent)]));
+    let mut fields = vec![("group", Field::Text(step.element.group()))];
+    fields.extend(
+        step.element
+            .residues()
+            .into_iter()
+            .map(|(key, nat)| (key, Field::Nat(nat))),
+    );
+    fields.extend([
+        ("s", Field::Nat(&step.s)),
+        ("order", Field::List(order.collect())),
+    ]);
+    Field::Map(fields)
 }
 
 impl Proof {
@@ -58,6 +78,10 @@ impl Proof {
             ],
             Self::Berrizbeitia(p) => vec![("d", Count(p.d)), ("alpha", Nat(&p.alpha))],
             Self::Trivial => Vec::new(),
+            Self::Chain(chain) if chain.steps.is_empty() => Vec::new(),
+            Self::Chain(chain) => {
+                vec![("steps", Field::List(chain.steps.iter().map(step).collect()))]
+            }
         }
     }
 }

@@ -23,6 +23,7 @@
 mod body;
 mod cbor;
 mod certificate;
+mod chain;
 mod damage;
 mod decode;
 #[cfg(feature = "encode")]
@@ -38,6 +39,7 @@ pub mod text;
 mod validate;
 
 pub use certificate::{Berrizbeitia, Certificate, Kummer, Periods, Pomerance, Proof};
+pub use chain::{Chain, Element, Step};
 pub use error::Error;
 pub use fields::{Field, Fields};
 pub use hint::Hint;

@@ -16,6 +16,12 @@ pub const MAX_POLYNOMIAL_BITS: u64 = 512;
 pub const MAX_PERIODS_DEGREE: u64 = 1 << 17;
 /// The degree d of the kind `berrizbeitia`.
 pub const MAX_BERRIZBEITIA_DEGREE: u64 = 1 << 19;
+/// Steps of a chain.
+pub const MAX_STEPS: u64 = 1 << 15;
+/// Primes in the orders of all steps of a chain together.
+pub const MAX_PRIMES: u64 = 1 << 17;
+/// Items in a file, keys included. The other limits keep every well-formed file below this.
+pub const MAX_ITEMS: u64 = 1 << 20;
 /// Rounds of a hint, which is its depth.
 pub const MAX_DEPTH: u64 = 24;
 /// Entries in a map, and so notes in a certificate.

@@ -3,9 +3,9 @@
 use crate::error::{Error, limit};
 use crate::limits::{
     MAX_BERRIZBEITIA_DEGREE, MAX_BITS, MAX_FILE_BYTES, MAX_NOTES, MAX_PERIODS_DEGREE,
-    MAX_POLYNOMIAL_BITS, MAX_SEGMENTS, MAX_TEXT_BYTES,
+    MAX_POLYNOMIAL_BITS, MAX_PRIMES, MAX_SEGMENTS, MAX_STEPS, MAX_TEXT_BYTES,
 };
-use crate::{Certificate, Field, Proof, formula};
+use crate::{Certificate, Chain, Field, Proof, formula};
 
 impl Certificate {
     /// Whether this is well formed. A decoded certificate is; one built in memory may not be.
@@ -16,6 +16,9 @@ impl Certificate {
             MAX_FILE_BYTES,
             "bytes in a file",
         )?;
+        if let Proof::Pomerance(proof) = &self.proof {
+            limit(proof.waypoints.len() as u64, MAX_SEGMENTS - 1, "waypoints")?;
+        }
         match &self.proof {
             Proof::Pomerance(proof) if proof.segments() > proof.r.max(1) => Err(Error::field(
                 "waypoints",
@@ -26,6 +29,7 @@ impl Certificate {
             }
             Proof::Periods(proof) => self.polynomial_limits(proof.d, MAX_PERIODS_DEGREE),
             Proof::Berrizbeitia(proof) => self.polynomial_limits(proof.d, MAX_BERRIZBEITIA_DEGREE),
+            Proof::Chain(chain) => chain_limits(chain),
             _ => Ok(()),
         }?;
         let formula = self.formula.as_deref().map(formula::parse).transpose();
@@ -42,6 +46,16 @@ impl Certificate {
     }
 }
 
+fn chain_limits(chain: &Chain) -> Result<(), Error> {
+    let mut lengths = chain.steps.iter().map(|step| step.order.len() as u64);
+    limit(chain.steps.len() as u64, MAX_STEPS, "steps")?;
+    limit(lengths.clone().sum(), MAX_PRIMES, "primes in a chain")?;
+    match lengths.any(|length| length == 0) {
+        true => Err(Error::field("order", "needs an array that is not empty")),
+        false => Ok(()),
+    }
+}
+
 /// The bytes that a field holds, if it is within its limit.
 fn bytes(field: &Field) -> Result<u64, Error> {
     let text = |text: &str| {
@@ -54,14 +68,8 @@ fn bytes(field: &Field) -> Result<u64, Error> {
             limit(nat.bits(), MAX_BITS, "bits in an integer").map(|()| nat.0.len() as u64)
         }
         Field::Text(value) => text(value),
-        Field::List(items) => {
-            limit(
-                items.len() as u64,
-                MAX_SEGMENTS - 1,
-                "waypoints or other items in an array",
-            )?;
-            items.iter().map(bytes).sum()
-        }
+        Field::List(items) => items.iter().map(bytes).sum(),
+        Field::Map(fields) => fields.iter().map(|(_, field)| bytes(field)).sum(),
         Field::Notes(notes) => {
             limit(
                 notes.len() as u64,

@@ -68,7 +68,7 @@ class Reader:
                 return self.take(argument).decode("utf-8")
             except UnicodeDecodeError:
                 raise Broken("E4", "text is not UTF-8") from None
-        require(depth < 2 and argument > 0, "E7", "an array or map is empty or nested too deep")
+        require(depth < 5 and argument > 0, "E7", "an array or map is empty or nested too deep")
         if major == ARRAY:
             return [self.item(depth + 1) for _ in range(argument)]
         entries, previous = {}, (-1, b"")

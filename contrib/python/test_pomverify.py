@@ -16,7 +16,7 @@ import pomverify
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "fixtures"
-OTHER_KIND = re.compile(rb"\x64kind(\x66kummer|\x67periods|\x6cberrizbeitia)")
+OTHER_KIND = re.compile(rb"\x64kind(\x66kummer|\x67periods|\x6cberrizbeitia|\x65chain)")
 M7 = {"kind": "pomerance", "n": b"\x7f", "a": b"", "x": b"\x04", "r": 5}
 
 

@@ -9,7 +9,7 @@ use pomcert_format::formula::{self, Expr, Operation};
 use pomcert_format::text::{Triples, read_entries};
 use pomcert_format::{Certificate, Hint};
 use pomprove::unstable::fuzz::{Candidates, Series, read_factors};
-use pomprove::unstable::fuzz::{Imported, J, import, to_json};
+use pomprove::unstable::fuzz::{Imported, J, import, to_json, to_pari, to_primo};
 use pomverify::{Monitor, Options, verify_quick, verify_with};
 use rug::Integer;
 use rug::integer::IsPrime;
@@ -19,12 +19,13 @@ use sha2::{Digest, Sha256};
 pub type Target = fn(&[u8]);
 
 /// Every target, by name.
-pub const TARGETS: [(&str, Target); 5] = [
+pub const TARGETS: [(&str, Target); 6] = [
     ("certificate", certificate),
     ("hint", hint),
     ("number", number),
     ("text", text),
     ("hunt", hunt),
+    ("foreign", foreign),
 ];
 
 /// The bytes before a certificate's body, and those of the digest after it.
@@ -67,12 +68,41 @@ fn certificate(data: &[u8]) {
     let json = to_json(&certificate).expect("every kind has a JSON form");
     assert!(matches!(import(json.as_bytes()), Ok(Imported::Certificate(c)) if *c == certificate));
 
+    survives_export(&certificate);
+
     let cheap = |text: &String| formula::parse(text).is_ok_and(|tree| is_cheap(&tree));
     if certificate.proof.kind() != "periods"
         && certificate.formula.as_ref().is_none_or(cheap)
         && let Ok(proved) = verify_with(&certificate, &Options::default(), &Impatient)
     {
         assert_ne!(proved.n.is_probably_prime(30), IsPrime::No);
+    }
+}
+
+/// What is exported of a valid chain is valid when it comes back, and about the same number.
+fn survives_export(certificate: &Certificate) {
+    let verdict =
+        |certificate: &Certificate| verify_with(certificate, &Options::default(), &Impatient);
+    for text in [to_primo(certificate), to_pari(certificate)]
+        .into_iter()
+        .flatten()
+    {
+        if let Ok(proved) = verdict(certificate) {
+            let Ok(Imported::Chains(chains)) = import(text.as_bytes()) else {
+                panic!("cannot read back {text}");
+            };
+            let again = verdict(&chains[0].certificate);
+            assert!(again == Ok(proved) || again == Err(pomverify::Error::Stopped));
+        }
+    }
+}
+
+/// Whatever another tool's file is converted to can be stored, and proves only a prime.
+fn foreign(data: &[u8]) {
+    if let Ok(Imported::Chains(chains)) = import(data) {
+        for converted in chains {
+            certificate(&converted.certificate.encode().expect("well formed"));
+        }
     }
 }
 
@@ -207,6 +237,7 @@ mod tests {
             "seeds/number",
             "seeds/text",
             "seeds/hunt",
+            "../fixtures/foreign",
             "../fixtures/hints/valid",
             "../fixtures/hints/invalid",
             "../fixtures/hints/malformed",

@@ -82,6 +82,8 @@ pub mod unstable {
 
     /// What the fuzz targets feed.
     pub mod fuzz {
+        pub use crate::exchange::chain::Converted;
+        pub use crate::exchange::chain::write::{pari as to_pari, primo as to_primo};
         pub use crate::exchange::{Imported, json::write as to_json, read as import};
         pub use crate::hunt::Series;
         pub use crate::hunt::candidates::Candidates;

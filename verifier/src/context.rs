@@ -31,13 +31,14 @@ impl<const N: usize> State for [Integer; N] {
 }
 
 /// Two points.
-impl State for [[Integer; 2]; 2] {
+impl<const N: usize> State for [[Integer; N]; 2] {
     fn pack(&self) -> Vec<Integer> {
         self.concat()
     }
 
-    fn unpack(values: Vec<Integer>, n: &Integer) -> Option<Self> {
-        State::unpack(values, n).map(|[x1, z1, x2, z2]: [Integer; 4]| [[x1, z1], [x2, z2]])
+    fn unpack(mut values: Vec<Integer>, n: &Integer) -> Option<Self> {
+        let second = values.split_off(N.min(values.len()));
+        Some([State::unpack(values, n)?, State::unpack(second, n)?])
     }
 }
 
@@ -66,12 +67,24 @@ impl<'a> Context<'a> {
         task: u64,
         count: u64,
         start: S,
+        step: impl FnMut(u64, &S) -> Result<S, Error>,
+    ) -> Result<S, Error> {
+        self.iterate_modulo(self.n, task, count, start, step)
+    }
+
+    /// As [`iterate`](Self::iterate), for a state modulo another number than n.
+    pub(crate) fn iterate_modulo<S: State>(
+        &self,
+        modulus: &Integer,
+        task: u64,
+        count: u64,
+        start: S,
         mut step: impl FnMut(u64, &S) -> Result<S, Error>,
     ) -> Result<S, Error> {
         let (done, mut state) = match self.monitor.resume(task) {
             None => (0, start),
             Some(Saved::Running { done, state }) if done <= count => {
-                (done, S::unpack(state, self.n).ok_or(Error::BadState)?)
+                (done, S::unpack(state, modulus).ok_or(Error::BadState)?)
             }
             Some(_) => return Err(Error::BadState),
         };

@@ -33,6 +33,8 @@ pub struct Invalid {
     pub rule: &'static str,
     /// What was wrong.
     pub cause: &'static str,
+    /// The step of a chain that broke it, counted from 1.
+    pub step: Option<u64>,
 }
 
 impl Invalid {
@@ -49,12 +51,26 @@ pub(crate) trait Rule {
 
     fn broken(&self) -> Error {
         let (rule, cause) = self.describe();
-        Error::Invalid(Invalid { rule, cause })
+        Error::Invalid(Invalid {
+            rule,
+            cause,
+            step: None,
+        })
     }
 }
 
 pub(crate) fn require(holds: bool, rule: impl Rule) -> Result<(), Error> {
     if holds { Ok(()) } else { Err(rule.broken()) }
+}
+
+impl Error {
+    /// The same, as found in the step of a chain that has this index.
+    pub(crate) fn at_step(mut self, index: u64) -> Self {
+        if let Self::Invalid(invalid) = &mut self {
+            invalid.step = Some(index + 1);
+        }
+        self
+    }
 }
 
 impl From<pomcert_format::Error> for Error {
@@ -66,7 +82,10 @@ impl From<pomcert_format::Error> for Error {
 impl fmt::Display for Error {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
-            Self::Invalid(Invalid { rule, cause }) => write!(f, "rule {rule}: {cause}"),
+            Self::Invalid(Invalid { rule, cause, step }) => match step {
+                Some(step) => write!(f, "rule {rule}: step {step}: {cause}"),
+                None => write!(f, "rule {rule}: {cause}"),
+            },
             Self::Malformed(error) => error.fmt(f),
             Self::Fault(cause) => write!(
                 f,

@@ -17,6 +17,7 @@
 //! # Ok::<(), Error>(())
 //! ```
 
+mod chain;
 mod claim;
 mod context;
 mod engine;
@@ -159,6 +160,7 @@ fn check(
         Proof::Kummer(proof) => kummer::check(&n, proof, &context),
         Proof::Periods(proof) => periods::check(&n, proof, &context),
         Proof::Berrizbeitia(proof) => periods::check_berrizbeitia(&n, proof, &context),
+        Proof::Chain(proof) => chain::check(&certificate.n, proof, segment, &context),
         Proof::Trivial => claim::check_trivial(&n),
         other => Err(pomcert_format::Error::Kind(other.kind().into()).into()),
     }?;
@@ -174,6 +176,7 @@ fn work(certificate: &Certificate) -> Option<Work> {
         Proof::Kummer(proof) => kummer::work(bits, proof),
         Proof::Periods(proof) => periods::work(bits, proof),
         Proof::Berrizbeitia(proof) => periods::work_berrizbeitia(bits, proof),
+        Proof::Chain(proof) => chain::work(&certificate.n, proof),
         _ => Work::modulo_n("negligible".into(), 0, 0, 0),
     })
 }

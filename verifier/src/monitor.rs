@@ -7,7 +7,7 @@ use rug::Integer;
 /// Watches a check, and may stop it or resume it. `()` does neither.
 ///
 /// A check is made of numbered tasks, each one long loop, which may run on several threads at once.
-/// The tasks of a Pomerance proof are its segments. Those of a quick check are others, so what
+/// The tasks of a Pomerance proof or a chain are its segments. Those of a quick check are others, so what
 /// one check saved must never be offered to the other.
 pub trait Monitor: Sync {
     /// All tasks together will take this many steps.

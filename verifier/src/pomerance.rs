@@ -113,9 +113,12 @@ pub(crate) fn doubling_constant(a: &Integer, n: &Integer) -> Integer {
 
 /// The least r with 2^r > q + 1 + ⌊√(4q)⌋, which is that bound's bit length.
 pub(crate) fn least_order_exponent(n: &Integer) -> u64 {
-    let q = n.clone().sqrt();
-    let bound = Integer::from(&q << 2).sqrt() + q + 1_u32;
-    bound.significant_bits().into()
+    hasse_bound(&n.clone().sqrt()).significant_bits().into()
+}
+
+/// q + 1 + ⌊√(4q)⌋: the most points that a curve has modulo a prime up to q.
+pub(crate) fn hasse_bound(q: &Integer) -> Integer {
+    Integer::from(q << 2).sqrt() + q + 1_u32
 }
 
 fn doublings_at(proof: &Pomerance, i: u64) -> u64 {

@@ -11,12 +11,14 @@
 //! # Ok::<(), pomcert_format::text::Error>(())
 //! ```
 
+mod foreign;
 mod lines;
 mod number;
 mod triples;
 
 use std::fmt;
 
+pub use foreign::Foreign;
 pub use lines::{Line, Lines};
 pub use number::{Entry, read_entries, read_entry, read_number};
 pub use triples::{Triple, Triples};

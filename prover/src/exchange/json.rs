@@ -56,18 +56,24 @@ fn to_json(value: Cbor) -> Value {
     }
 }
 
-/// The inverse of `to_json`, for a field of a proof. What is neither a number nor an array of them
-/// becomes text, of which the strict reader will say what it should have been.
+/// The inverse of `to_json`, for a field of a proof. What fits no field becomes a short text, of which
+/// the strict reader will say what it should have been.
 fn to_cbor(value: &Value) -> Cbor {
-    let number = |value: &Value| match (to_nat(value.clone()), value.as_u64()) {
-        (Some(nat), _) => nat.as_be_bytes().into(),
-        (_, Some(count)) => count.into(),
-        _ => Cbor::from(""),
-    };
     match value {
-        Value::Array(items) => Cbor::Array(items.iter().map(number).collect()),
-        _ => number(value),
+        Value::Array(items) => Cbor::Array(items.iter().map(to_cbor).collect()),
+        Value::Object(entries) => Cbor::Map(to_entries(entries).collect()),
+        Value::String(text) => match decimal(text) {
+            Some(number) => nat(&number).as_be_bytes().into(),
+            None => text.chars().take(16).collect::<String>().into(),
+        },
+        other => other.as_u64().map_or("".into(), Cbor::from),
     }
+}
+
+fn to_entries(entries: &Map<String, Value>) -> impl Iterator<Item = (Cbor, Cbor)> {
+    entries
+        .iter()
+        .map(|(key, value)| (key.as_str().into(), to_cbor(value)))
 }
 
 /// Escapes what a terminal might obey or a transfer might change. It occurs only inside strings.
@@ -135,12 +141,10 @@ impl Fields {
 
     /// Hands every field that is left to the strict reader, which knows the keys of each kind.
     fn certificate(&mut self, kind: &str) -> Result<Certificate, String> {
-        self.values
-            .retain(|key, value| key != "waypoints" || *value != json!([]));
-        let entries = self
-            .values
-            .iter()
-            .map(|(key, value)| (key.as_str().into(), to_cbor(value)));
+        self.values.retain(|key, value| {
+            !["waypoints", "steps"].contains(&key.as_str()) || *value != json!([])
+        });
+        let entries = to_entries(&self.values);
         let body = Cbor::Map(entries.chain([("kind".into(), kind.into())]).collect());
         Certificate::from_body(&body).map_err(|error| match error {
             Malformed::Kind(_) => self.complain("kind", "names an unknown kind of proof"),

@@ -6,20 +6,18 @@
 use std::collections::BTreeMap;
 use std::io::Read;
 
-use pomcert_format::limits;
+use pomcert_format::limits::{self, MAX_ITEMS};
 use pomcert_format::text::{Line, Lines};
 
 /// A byte takes under three decimal digits.
 const MAX_BYTES: usize = 3 * limits::MAX_FILE_BYTES as usize;
-/// Keys and values: more than the fullest certificate has.
-const MAX_ITEMS: u64 = 2 * limits::MAX_SEGMENTS;
 
 /// Strict JSON.
 #[derive(Default)]
 pub(crate) struct Cleaned {
     /// The text.
     pub text: String,
-    /// The line of each key, by its depth and spelling.
+    /// The line of each key of the outer object and of those still open, by its depth and spelling.
     pub keys: BTreeMap<(usize, String), u64>,
     depth: usize,
     items: u64,
@@ -104,7 +102,11 @@ impl Cleaned {
         match c {
             '"' => (self.in_string, self.digits, self.string_start) = (true, true, self.text.len()),
             '{' | '[' => self.depth += 1,
-            '}' | ']' => self.depth = self.depth.saturating_sub(1),
+            '}' | ']' => {
+                // The next object at this depth may have the same keys.
+                self.keys.split_off(&(self.depth.max(2), String::new()));
+                self.depth = self.depth.saturating_sub(1);
+            }
             ':' => self.close_key(line)?,
             _ => {}
         }

@@ -1,5 +1,6 @@
 //! Certificates in the formats of other tools.
 
+pub(crate) mod chain;
 pub(crate) mod gp;
 pub(crate) mod json;
 mod json_text;
@@ -7,7 +8,7 @@ pub(crate) mod triple;
 
 use std::io::{self, Read};
 
-use pomcert_format::text::Lines;
+use pomcert_format::text::{Foreign, Lines};
 use pomcert_format::{Certificate, Pomerance, Proof, limits};
 use rug::Integer;
 
@@ -20,18 +21,25 @@ pub enum Imported {
     Certificate(Box<Certificate>),
     /// (p, A, x₀), whose r is yet to be found.
     Triple([Integer; 3]),
+    /// One or more proofs of another tool.
+    Chains(Vec<chain::Converted>),
 }
 
-/// Reads exported JSON or one triple, whichever the text starts like.
+/// Reads exported JSON, another tool's certificate or one triple, whichever the text starts like.
 pub fn read(mut source: impl Read) -> Result<Imported, String> {
     let mut head = Vec::new();
-    let filled = source.by_ref().take(1 << 16).read_to_end(&mut head);
+    let filled = source
+        .by_ref()
+        .take(Foreign::HEAD_BYTES)
+        .read_to_end(&mut head);
     filled.map_err(|error| error.to_string())?;
     let mut lines = Lines::new(&head[..]).map_while(Result::ok);
     let first = lines.find(|line| !line.content().is_empty());
     let whole = io::Cursor::new(&head).chain(source);
     if first.is_some_and(|line| line.content().starts_with('{')) {
         json::read(whole).map(|certificate| Imported::Certificate(Box::new(certificate)))
+    } else if let Some(format) = Foreign::of(&head) {
+        chain::read(format, whole, head.contains(&0)).map(Imported::Chains)
     } else {
         triple::read(whole).map(Imported::Triple)
     }
@@ -48,8 +56,13 @@ fn pomerance<'a>(certificate: &'a Certificate, format: &str) -> Result<&'a Pomer
     match &certificate.proof {
         Proof::Pomerance(proof) => Ok(proof),
         other => Err(Error::Input(format!(
-            "the format {format} holds only Pomerance proofs, and this one is of kind {}; use json",
-            other.kind()
+            "the format {format} holds only Pomerance proofs, and this one is of kind {}; use {}",
+            other.kind(),
+            if let Proof::Chain(_) = other {
+                "primo, pari or json"
+            } else {
+                "json"
+            }
         ))),
     }
 }

@@ -25,7 +25,7 @@ pub(crate) fn read(source: impl Read) -> Result<[Integer; 3], String> {
     let mut triples = Triples::new(source).map(|item| item.map_err(|error| error.to_string()));
     let first = triples
         .next()
-        .ok_or("it holds neither a triple nor JSON")??;
+        .ok_or("it holds neither a triple nor JSON, nor another tool's certificate")??;
     if let Some(second) = triples.next() {
         let line = second?.line;
         return Err(format!(

@@ -205,7 +205,7 @@ impl Job<'_> {
         if self.options.method != Method::Auto && (has_form || bits <= periods::MAX_BITS) {
             "Try --method auto"
         } else {
-            "A general ECPP prover (CM, Primo, or primecert in PARI/GP) can decide it"
+            "A general ECPP prover (CM, Primo, or primecert in PARI/GP) can decide it, and `pomprove import` takes its proof"
         }
     }
 

@@ -97,6 +97,27 @@ impl Modular {
     }
 }
 
+impl Modular {
+    /// The product of two operands that are each used once.
+    pub(crate) fn product(&self, a: &Integer, b: &Integer) -> Result<Integer, Error> {
+        match self.fast {
+            None => Ok(Integer::from(a * b) % &self.n),
+            Some(_) => self.mul_by(a, &self.prepare(b)),
+        }
+    }
+
+    /// Brings a sum or difference of a few residues into 0..n.
+    pub(crate) fn near(&self, mut value: Integer) -> Integer {
+        while value.is_negative() {
+            value += &self.n;
+        }
+        while value >= self.n {
+            value -= &self.n;
+        }
+        value
+    }
+}
+
 impl Arithmetic for Modular {
     type Prepared = Prepared;
 

@@ -93,14 +93,14 @@ pub(crate) fn rule_broken(error: &Malformed) -> &'static str {
 }
 
 #[test]
-fn every_rule_of_the_encoding_the_claim_pomerance_and_hints_has_a_fixture() {
+fn every_rule_of_the_encoding_the_claim_pomerance_hints_and_chains_has_a_fixture() {
     let files = [
         folder("invalid"),
         folder("malformed"),
         folder("hints/invalid"),
     ]
     .concat();
-    let ours = |rule: &&str| rule.starts_with(['E', 'C', 'P', 'T', 'H']);
+    let ours = |rule: &&str| rule.starts_with(['E', 'C', 'P', 'T', 'H', 'S']);
     // Rule C2 takes an argument, so the program's tests have it.
     let tested: BTreeSet<_> = files
         .iter()

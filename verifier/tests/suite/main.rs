@@ -1,6 +1,7 @@
 //! Tests of the library and the program, against the repository's fixtures.
 
 mod archives;
+mod chains;
 mod checkpoints;
 mod fixtures;
 mod forgeries;

@@ -1,9 +1,11 @@
 //! One certificate, from its file to its report.
 
+use std::io::Read;
 use std::path::Path;
 
-use pomcert_format::Certificate;
 use pomcert_format::limits::MAX_FILE_BYTES;
+use pomcert_format::text::Foreign;
+use pomcert_format::{Certificate, Error as Malformed};
 use pomverify::{Error, Monitor, Options, Proved};
 use sha2::{Digest, Sha256};
 
@@ -66,18 +68,43 @@ pub(crate) fn check_input(input: &Input, args: &Args, options: &Options) -> Repo
 
 fn read(input: &Input) -> Result<(Certificate, [u8; 32]), String> {
     input.fault.clone().map_or(Ok(()), Err)?;
-    let explain = |error| match error {
-        pomcert_format::Error::TextFile => {
+    inputs::read(&input.path, |source| {
+        let mut head = Vec::new();
+        let filled = source.take(Foreign::HEAD_BYTES).read_to_end(&mut head);
+        filled.map_err(|error| format!("cannot read: {error}"))?;
+        Certificate::read(head.chain(source)).map_err(|error| explain(&error, &head, &input.path))
+    })
+}
+
+/// Why a file that starts with `head` is refused, and what to do about it.
+fn explain(error: &Malformed, head: &[u8], path: &Path) -> String {
+    let is_other = matches!(error, Malformed::TextFile | Malformed::NotACertificate);
+    match (error, is_other.then(|| Foreign::of(head)).flatten()) {
+        (_, Some(format)) => {
+            let mut file = path.to_string_lossy().replace("'", "'\\''");
+            if !file
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "+-./_".contains(c))
+            {
+                file = format!("'{file}'");
+            }
+            let rest = match format {
+                Foreign::Sutherland => "proofs && pomverify proofs",
+                _ => "- | pomverify -",
+            };
+            format!(
+                "this is {}; check it with: pomprove import {file} -o {rest}",
+                format.name()
+            )
+        }
+        (Malformed::TextFile, _) => {
             format!("{error}; for triples add --triples, and for JSON use `pomprove import`")
         }
-        pomcert_format::Error::OtherFile { .. } => {
+        (Malformed::OtherFile { .. }, _) => {
             format!("{error}; name its certificate, and add --quick")
         }
         _ => error.to_string(),
-    };
-    inputs::read(&input.path, |source| {
-        Certificate::read(source).map_err(explain)
-    })
+    }
 }
 
 struct Job<'a> {

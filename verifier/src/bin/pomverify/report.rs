@@ -102,6 +102,10 @@ impl Report {
         };
         if let Error::Invalid(invalid) = error {
             report.string("rule", invalid.rule);
+            invalid
+                .step
+                .iter()
+                .for_each(|step| report.raw("step", step));
         }
         report
     }

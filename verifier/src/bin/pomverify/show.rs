@@ -109,12 +109,13 @@ fn time(report: &mut Report, key: &str, seconds: Option<f64>) {
     }
 }
 
-/// Waypoints are left out: `segments` counts them.
+/// Steps are only counted. Waypoints are left out: `segments` counts them.
 fn fields(report: &mut Report, proof: &Proof) {
     for (key, field) in proof.fields() {
         match field {
             Field::Count(value) => count(report, key, value),
             _ if key == "waypoints" => {}
+            Field::List(steps) if key == "steps" => count(report, key, steps.len() as u64),
             field => string(report, key, &abridged(&field)),
         }
     }
