@@ -313,8 +313,20 @@ fn a_damaged_file_gets_its_line_and_cause_and_leaves_nothing() {
             "a repeated step",
         ),
         (
-            mpu.replacen(mpu.lines().nth(5).unwrap(), &format!("N {N}"), 1),
-            "nothing leans on",
+            format!("{mpu}{four}"),
+            "line 1: a Math::Prime::Util certificate starts here",
+        ),
+        (format!("{one_shot}{mpu}"), "line 1: a file of Sutherland's"),
+        (
+            format!("{four}[Signature]\n{pari}"),
+            "line 32: a PARI/GP certificate starts here",
+        ),
+        (one_shot.replacen(',', ",,", 1), "line 1: a cell is empty"),
+        ("\"\",\"\",\"\",\"\"".into(), "neither a triple"),
+        ("1009,0,0,503,0,0,7".into(), "below the square root"),
+        (
+            "[1009, [2, 3, 3]]".into(),
+            "3 is no prime of N - 1, or is repeated",
         ),
         (cycle.into(), "line 4: the steps go in a cycle"),
         (pick(&[0]), "the certificate is partial"),
@@ -395,4 +407,62 @@ fn a_cofactor_of_1_a_long_line_and_notes_are_taken() {
         sample("primo4.out").replace("N=$", &format!("N=${}", "0".repeat(100_000))),
         N,
     );
+}
+
+#[test]
+fn steps_that_are_not_needed_are_counted_and_free_text_is_skipped() {
+    let (dir, mpu) = (Sandbox::default(), sample("mpu.txt"));
+    let smaller = mpu.replacen(mpu.lines().nth(5).unwrap(), &format!("N {N}"), 1);
+    import(&dir, &smaller).exits(0).says("left out 5 steps");
+    proves(&dir, smaller, N);
+    let commented = sample("primo4.out").replace("[Comments]", "[Comments]\n[1]\n2016 12 16 19");
+    proves(&dir, [b"Voil\xe0\n", commented.as_bytes()].concat(), N);
+    proves(&dir, "%1 = 1009", "1009");
+}
+
+#[test]
+fn a_witness_that_a_format_cannot_state_is_replaced() {
+    let dir = Sandbox::default();
+    let json = |script: &str| {
+        let printed = gp(&dir, &format!("{script}; print(n, \" \", step)"));
+        let (n, step) = printed.split_once(' ').unwrap();
+        let text = format!(
+            r#"{{"format": "pomcert", "version": 1, "kind": "chain", "n": "{n}", "steps": [{step}]}}"#
+        );
+        (text.replace('\'', "\""), n.to_string())
+    };
+    // The order has p once, where N − 1 has it twice. Then p − 1 = 2q.
+    let (text, n) = json(
+        "q = 2^63; until(isprime(2*q + 1), q = nextprime(q + 1)); p = 2*q + 1; n = 1; until(isprime(n), n += 2*p^2); \
+         step = Str(\"{'group': 'minus', 'g': '\", lift(Mod(3, n)^p), \"', 's': '\", (n - 1)/p^2, \"', 'order': [['\", p, \"', 1]]}, \", \
+         \"{'group': 'minus', 'g': '3', 's': '2', 'order': [['\", q, \"', 1]]}\")",
+    );
+    proves(&dir, text, &n);
+    pari_accepts(&dir);
+
+    let four = sample("primo4.out");
+    let value = |key: &str| {
+        rug::Integer::from_str_radix(four.rsplit(key).next().unwrap().lines().next().unwrap(), 16)
+            .unwrap()
+    };
+    let (n, s) = ("778704992888069220229", value("S=$"));
+    let q = (n.parse::<rug::Integer>().unwrap() + 1_u32) / s;
+    let pairs = gp(
+        &dir,
+        &format!(
+            "for(p = 3, 9, for(q = 2, 9, if(kronecker(q, {n}) + kronecker(p^2 - 4*q, {n}) == -2, print(p, \"\\nLQ \", q, \";\"))))"
+        ),
+    );
+    assert!(pairs.split_terminator(';').count() >= 8);
+    for pair in pairs.split_terminator(';') {
+        proves(
+            &dir,
+            format!(
+                "[MPU - Primality Certificate]\nProof for:\nN {n}\nType BLS15\nN {n}\nQ {q}\nLP {}",
+                pair.trim()
+            ),
+            n,
+        );
+        proves(&dir, export(&dir, "primo").exits(0).stdout, n);
+    }
 }

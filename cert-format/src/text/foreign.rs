@@ -22,6 +22,13 @@ impl Foreign {
 
     /// The format of the text that starts so, if it is one of these.
     pub fn of(head: &[u8]) -> Option<Self> {
+        // Free text before a header may be in any character set. UTF-16 has zero bytes.
+        let lossy = String::from_utf8_lossy(head);
+        let head = if head.contains(&0) {
+            head
+        } else {
+            lossy.as_bytes()
+        };
         let lines: Vec<_> = Lines::new(head).map_while(Result::ok).collect();
         let rows: Vec<&str> = (lines.iter().map(|line| line.content()))
             .filter(|row| !row.is_empty() && !row.starts_with("\\\\"))
@@ -29,9 +36,9 @@ impl Foreign {
         let headed = |format: &Self| rows.iter().any(|row| format.is_header(row));
         let numbers = |row: &str| {
             let fields = row
-                .split([',', ';', ' ', '\t'])
+                .split([',', ';', ' ', '\t', '"'])
                 .filter(|field| !field.is_empty());
-            let digits = |field: &str| field.trim_matches('"').bytes().all(|b| b.is_ascii_digit());
+            let digits = |field: &str| field.bytes().all(|b| b.is_ascii_digit());
             fields
                 .map(|field| digits(field).then_some(1))
                 .sum::<Option<usize>>()
@@ -48,7 +55,7 @@ impl Foreign {
             let before = before.strip_suffix(',').unwrap_or_default();
             before.trim_end().ends_with(|c: char| c.is_ascii_digit())
         });
-        let small = rows.len() == 1 && first.parse::<u64>().is_ok();
+        let small = rows.len() == 1 && vector.trim_end_matches(';').parse::<u64>().is_ok();
         ([Self::Primo, Self::Mpu].into_iter().find(headed))
             .or(((vector.starts_with('[') && nested) || small).then_some(Self::Pari))
             .or((numbers(first) > Some(3)).then_some(Self::Sutherland))

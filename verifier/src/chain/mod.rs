@@ -27,6 +27,12 @@ pub(crate) fn check(
     context: &Context,
 ) -> Result<(), Error> {
     let (subjects, waiting) = chain.subjects(n);
+    require(waiting.iter().all(|q| q.bits() <= 64), Rule::Complete)?;
+    require(
+        waiting.iter().all(|q| is_small_prime(&integer(q))),
+        Rule::SmallPrime,
+    )?;
+
     let chosen = segment.map_or(0..u64::MAX, |i| i..i + 1);
     let chosen = chosen.start..chosen.end.min(chain.steps.len() as u64);
     let longest = subjects.iter().map(|n| n.bits()).max().unwrap_or(0);
@@ -44,11 +50,6 @@ pub(crate) fn check(
             0
         };
     }
-    require(waiting.iter().all(|q| q.bits() <= 64), Rule::Complete)?;
-    require(
-        waiting.iter().all(|q| is_small_prime(&integer(q))),
-        Rule::SmallPrime,
-    )?;
 
     context.monitor.plan(ticks);
     context.each(chosen, |i, _| {
@@ -66,7 +67,7 @@ pub(crate) fn check(
     })
 }
 
-/// Rules S2 and S3, which take no time. Returns the order o.
+/// Rules S2 and S3, which are quick. Returns the order o.
 fn check_numbers(n: &Integer, step: &Step) -> Result<Integer, Error> {
     let residues = step.element.residues();
     require(n.is_odd() && *n >= 5, Rule::Odd)?;

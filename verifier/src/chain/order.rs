@@ -33,7 +33,7 @@ impl<'a> Order<'a> {
     pub(super) fn new(step: &'a Step, o: Integer, longest: u64) -> Self {
         let cost = |bits: u64| (bits + 64) * (256 * (bits + 64)).isqrt();
         let stride =
-            (2 * cost(longest) / cost(step.s.bits() + u64::from(o.significant_bits()))).max(1);
+            (2 * cost(longest) / cost(step.s.bits() + u64::from(o.significant_bits()))).max(2);
         Self {
             step,
             o,
@@ -41,24 +41,37 @@ impl<'a> Order<'a> {
         }
     }
 
+    /// For j from 1 to the number of primes, that prime.
+    fn prime(&self, j: usize) -> Option<&Nat> {
+        self.step.order.get(j.checked_sub(1)?).map(|(q, _)| q)
+    }
+
+    /// How many words multiplier j is given, of which only the first may be a leading zero.
+    fn length(&self, j: usize) -> usize {
+        let o = u64::from(self.o.significant_bits());
+        let bits = match self.prime(j) {
+            Some(q) => o + 1 - q.bits(),
+            None if j == 0 => self.step.s.bits(),
+            None => o,
+        };
+        bits.div_ceil(64) as usize
+    }
+
     /// The words of multiplier j, from the highest. It is never 0.
     fn multiplier(&self, j: usize) -> Vec<u64> {
-        let prime = |j: usize| {
-            self.step
-                .order
-                .get(j - 1)
-                .map(|(q, _): &(Nat, _)| integer(q))
+        let k = match self.prime(j) {
+            Some(q) => &self.o / integer(q),
+            None if j == 0 => integer(&self.step.s),
+            None => self.o.clone() - 1,
         };
-        let k = match j {
-            0 => integer(&self.step.s),
-            _ => prime(j).map_or_else(|| self.o.clone() - 1, |q| &self.o / q),
-        };
-        k.to_digits(Msf)
+        let mut words = vec![0; self.length(j)];
+        k.write_digits(&mut words, Msf);
+        words
     }
 
     /// For each multiplier, the ticks up to its end.
     fn ends(&self) -> Vec<u64> {
-        let ticks = |j| self.multiplier(j).len().div_ceil(self.stride) as u64;
+        let ticks = |j| self.length(j).div_ceil(self.stride) as u64;
         let so_far = |sum: &mut u64, ticks| {
             *sum += ticks;
             Some(*sum)

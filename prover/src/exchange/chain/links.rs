@@ -25,7 +25,7 @@ pub struct Converted {
 pub(super) struct Links {
     steps: BTreeMap<Nat, (u64, Step)>,
     bytes: u64,
-    /// Steps that prove what another does.
+    /// Steps that were passed over, as they prove what another does.
     pub spare: usize,
 }
 
@@ -85,11 +85,6 @@ impl Links {
                 }
             }
             taken.insert(q);
-        }
-        if let Some((_, (line, _))) = self.steps.last_key_value().filter(|(q, _)| q.bits() > 64) {
-            return Err(at_line(*line)(
-                "nothing leans on the number that this step proves".into(),
-            ));
         }
         Ok(Converted {
             certificate: Certificate::new(nat(n), Proof::Chain(Chain::new(steps))),

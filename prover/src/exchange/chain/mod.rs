@@ -50,12 +50,26 @@ impl<R: Read> Read for Ascii<R> {
 /// Skips whatever text comes before the header.
 fn after_header<L: Iterator<Item = Parsed<Line>>>(format: Foreign, mut lines: L) -> Parsed<L> {
     for line in lines.by_ref() {
+        let line = line?;
         // A byte-order mark, or a space that is not ASCII's.
-        if format.is_header(line?.content().trim_matches(['?', ' '])) {
+        if format.is_header(line.content().trim_matches(['?', ' '])) {
             return Ok(lines);
         }
+        require_prose(line.content()).map_err(at_line(line.number))?;
     }
     Err("there is no header".into())
+}
+
+/// Text that is skipped must not be another proof.
+fn require_prose(line: &str) -> Parsed<()> {
+    const LONGEST_DATE: usize = 24;
+    match Foreign::of(line.trim_matches('?').as_bytes()).filter(|_| line.len() > LONGEST_DATE) {
+        Some(format) => Err(format!(
+            "{} starts here, and the file holds another; import each from its own file",
+            format.name()
+        )),
+        None => Ok(()),
+    }
 }
 
 fn at_line(line: u64) -> impl Fn(String) -> String {

@@ -90,33 +90,46 @@ fn n_minus_1(item: &Item, n: &Integer, links: &mut Links) -> Parsed<()> {
     for entry in entries {
         let shape = || located("expected each prime as p or as [p, a, C]".into());
         match entry {
-            Number(p) => witnesses.push((p.clone(), witness(n, p).map_err(located)?)),
+            Number(p) => witnesses.push((p.clone(), None)),
             Vector(_, parts) => {
                 let [Number(p), Number(a), certificate] = &parts[..] else {
                     return Err(shape());
                 };
-                witnesses.push((p.clone(), a.clone()));
+                witnesses.push((p.clone(), Some(a.clone())));
                 below.push((certificate, p));
             }
         }
     }
-    (steps::minus(n, &witnesses).and_then(|step| links.add(line, n, step))).map_err(located)?;
+    let mut add = || {
+        // The list of primes is checked first, as a witness costs a powering.
+        let primes = witnesses.iter().map(|(p, _)| (p.clone(), Integer::new()));
+        steps::minus(n, &primes.collect::<Vec<_>>())?;
+        let complete = |(p, a): &(Integer, Option<Integer>)| {
+            Ok((p.clone(), a.clone().map_or_else(|| witness(n, p), Ok)?))
+        };
+        let witnesses: Vec<_> = witnesses.iter().map(complete).collect::<Parsed<_>>()?;
+        links.add(line, n, steps::minus(n, &witnesses)?)
+    };
+    add().map_err(located)?;
     below
         .into_iter()
         .try_for_each(|(certificate, p)| n_minus_1(certificate, p, links))
 }
 
 /// An a that is no p-th power modulo n. The format gives none for a small p.
-fn witness(n: &Integer, p: &Integer) -> Parsed<Integer> {
+pub(super) fn witness(n: &Integer, p: &Integer) -> Parsed<Integer> {
     let exponent = quotient(n.clone() - 1, p, ["N - 1", &abbreviate(p)])?;
     // Modulo a factorial or primorial prime, every small number is a square.
     let found = match p.to_u8() {
-        Some(2) => (2..1 << 22).map(Integer::from).find(|a| a.jacobi(n) != 1),
-        _ => (2..200).map(Integer::from).find(|a| {
-            a.clone()
-                .pow_mod(&exponent, n)
-                .is_ok_and(|power| power != 1)
-        }),
+        Some(2) => (2..1 << 22).map(Integer::from).find(|a| a.jacobi(n) == -1),
+        _ => (2..200)
+            .map(Integer::from)
+            .filter(|a| a.jacobi(n) != 0)
+            .find(|a| {
+                a.clone()
+                    .pow_mod(&exponent, n)
+                    .is_ok_and(|power| power != 1)
+            }),
     };
     found.ok_or_else(|| format!("no witness was found for the prime {}", abbreviate(p)))
 }

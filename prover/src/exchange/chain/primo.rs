@@ -5,7 +5,7 @@ use rug::Integer;
 
 use super::links::{Converted, Links};
 use super::steps::{self, Values, quotient};
-use super::{Parsed, at_line, excerpt, signed};
+use super::{Parsed, at_line, excerpt, require_prose, signed};
 
 #[derive(Clone, Copy, Default, PartialEq)]
 enum Section {
@@ -86,6 +86,7 @@ impl Reader {
             _ if Foreign::Primo.is_header(text) => {
                 Err("a second certificate starts here; import each from its own file".into())
             }
+            Ok(_) if !has_candidate && self.section == Section::Free => Ok(None),
             Ok(_) if !has_candidate => Err("a step comes before [Candidate]".into()),
             Ok(number) if number == next => Ok(Some(Section::Step)),
             Ok(number) => Err(format!(
@@ -101,7 +102,7 @@ impl Reader {
 
     fn entry(&mut self, text: &str) -> Parsed<()> {
         if text.is_empty() || self.section == Section::Free {
-            return Ok(());
+            return require_prose(text);
         }
         let no_key = || {
             format!(

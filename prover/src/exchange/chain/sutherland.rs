@@ -15,22 +15,29 @@ pub(super) fn read(lines: impl Iterator<Item = Parsed<Line>>) -> Parsed<Vec<Conv
     let mut proofs = Vec::new();
     for line in lines {
         let line = line?;
-        let fields = line
-            .content()
-            .split([',', ';', ' ', '\t'])
-            .map(|field| field.trim_matches('"'));
-        let numbers = fields
-            .filter(|field| !field.is_empty())
-            .map(|field| signed(field, 10));
-        let numbers = numbers
-            .collect::<Parsed<Vec<_>>>()
-            .map_err(at_line(line.number))?;
+        let numbers = row(line.content()).map_err(at_line(line.number))?;
         if let Some(p) = numbers.first() {
             let links = levels(&numbers, line.number).map_err(at_line(line.number))?;
             proofs.push(links.finish(p, line.number)?);
         }
     }
     Ok(proofs)
+}
+
+/// Numbers parted by commas, semicolons or spaces. A spreadsheet may add quotes, and empty cells at the end.
+fn row(text: &str) -> Parsed<Vec<Integer>> {
+    let mut numbers = Vec::new();
+    let text = text.trim_end_matches([',', ';', '"', ' ']);
+    for cell in text.split([',', ';']).filter(|_| !text.is_empty()) {
+        let cell = cell.trim().trim_matches('"');
+        if cell.trim().is_empty() {
+            return Err("a cell is empty".into());
+        }
+        for field in cell.split_whitespace() {
+            numbers.push(signed(field.trim_matches('"'), 10)?);
+        }
+    }
+    Ok(numbers)
 }
 
 /// `p,A,x,o`, and then either the large primes of o, or `A,x,o` for each further level.
@@ -75,8 +82,11 @@ fn levels(numbers: &[Integer], line: u64) -> Parsed<Links> {
         )?;
         if one_shot || after.is_empty() {
             return Ok(links);
-        } else if rough == 1 {
-            return Err("more numbers follow an o that has no large prime".into());
+        } else if rough == 1 || rough.clone().square() > p {
+            return Err(
+                "more numbers follow an o that has no large prime below the square root of its p"
+                    .into(),
+            );
         }
         (p, rest) = (rough, after);
     }

@@ -7,6 +7,7 @@ use rug::Integer;
 use rug::ops::Pow;
 
 use super::Parsed;
+use super::pari::witness;
 use super::vector::MAX_NESTING;
 use crate::Error;
 use crate::math::bytes::{integer, nat};
@@ -128,19 +129,26 @@ fn primo_step(step: &Step, n: &Integer, q: &Integer) -> Parsed<String> {
             ])
         }
         Element::Minus(g) => keys(&[("S", cofactor(n.clone() - 1)?), ("B", integer(g))]),
-        Element::Plus(w) => {
-            // Q = P²/(w + 2), where P must be 1 for an even Q and 2 for an odd one.
-            let inverse = (integer(w) + 2_u32).invert(n).unwrap_or_default();
-            let choices = [(inverse.clone(), false), (inverse * 4 % n, true)].into_iter();
-            let fitting = choices.filter(|(q, odd)| q.is_odd() == *odd && q.jacobi(n) == -1);
-            let lucas_q = fitting
-                .map(|(q, _)| q)
-                .min()
-                .ok_or("has a Lucas sequence that Primo cannot state")?;
-            keys(&[("S", cofactor(n.clone() + 1)?), ("Q", lucas_q)])
-        }
+        Element::Plus(w) => keys(&[("S", cofactor(n.clone() + 1)?), ("Q", lucas_q(n, w)?)]),
         _ => return Err("is in an unknown group".into()),
     })
+}
+
+/// Primo takes P to be 1 for an even Q and 2 for an odd one. If Q = P²/(w + 2) fits that, it stays.
+/// Otherwise the least Q with the right Jacobi symbols serves, but for a chance of 1 in q.
+fn lucas_q(n: &Integer, w: &Nat) -> Parsed<Integer> {
+    let inverse = (integer(w) + 2_u32).invert(n).unwrap_or_default();
+    let own = [
+        Some(inverse.clone()).filter(Integer::is_even),
+        Some(inverse * 4 % n).filter(Integer::is_odd),
+    ];
+    let fits = |q: &Integer| {
+        let discriminant = if q.is_odd() { 4_u32 } else { 1 } - q.clone() * 4_u32;
+        q.jacobi(n) == -1 && discriminant.jacobi(n) == -1
+    };
+    (own.into_iter().flatten().filter(fits).min())
+        .or_else(|| (2..1 << 16).map(Integer::from).find(fits))
+        .ok_or("has no Lucas sequence that Primo can state".into())
 }
 
 /// The text of an ECPP or N − 1 certificate.
@@ -180,18 +188,24 @@ fn pari_n_minus_1(steps: &Steps, n: &Integer, depth: usize) -> Parsed<String> {
         return refuse("would be nested too deep");
     }
     let (mut rest, mut entries) = (n.clone() - 1_u32, Vec::new());
-    for p in step.order.iter().map(|(p, _)| integer(p)) {
-        if p < 2 || rest.remove_factor_mut(&p) == 0 {
+    for (p, exponent) in step.order.iter().map(|(p, e)| (integer(p), *e)) {
+        let in_full = if p < 2 { 0 } else { rest.remove_factor_mut(&p) };
+        if in_full == 0 {
             return refuse("has a number that is no prime of N - 1, or is repeated");
-        }
-        entries.push(match p.significant_bits() {
-            ..=64 => p.to_string(),
-            _ => format!(
-                "[{p}, {}, {}]",
-                integer(g),
+        } else if p.significant_bits() <= 64 {
+            entries.push(p.to_string());
+        } else {
+            // PARI wants a witness for all of p's part of N − 1.
+            let a = if exponent == u64::from(in_full) {
+                integer(g)
+            } else {
+                witness(n, &p)?
+            };
+            entries.push(format!(
+                "[{p}, {a}, {}]",
                 pari_n_minus_1(steps, &p, depth + 3)?
-            ),
-        });
+            ));
+        }
     }
     if (n.clone() / rest).pow(3) <= *n {
         return refuse("has too little of N - 1 for PARI");
