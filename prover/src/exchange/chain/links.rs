@@ -1,6 +1,7 @@
 //! Puts the steps of a file into the order of a chain, and finds those that are missing or spare.
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::time::{Duration, Instant};
 
 use pomcert_format::limits::{MAX_FILE_BYTES, MAX_STEPS};
 use pomcert_format::{Certificate, Chain, Nat, Proof, Step};
@@ -8,7 +9,10 @@ use rug::Integer;
 
 use super::{Parsed, at_line};
 use crate::math::bytes::{integer, nat};
+use crate::session::progress::say;
 use crate::verdict::abbreviate;
+
+const PROGRESS_GAP: Duration = Duration::from_secs(10);
 
 /// A proof from another tool, which has not been checked.
 pub struct Converted {
@@ -25,6 +29,8 @@ pub struct Converted {
 pub(super) struct Links {
     steps: BTreeMap<Nat, (u64, Step)>,
     bytes: u64,
+    /// When the first step came, or progress was last told.
+    told: Option<Instant>,
     /// Steps that were passed over, as they prove what another does.
     pub spare: usize,
 }
@@ -44,6 +50,13 @@ impl Links {
             .chain([&step.s])
             .chain(step.order.iter().map(|(q, _)| q));
         self.bytes += numbers.map(|number| number.bits().div_ceil(8)).sum::<u64>();
+        if self.told.get_or_insert_with(Instant::now).elapsed() >= PROGRESS_GAP {
+            say(&format!(
+                "converted {} steps, as far as line {line}",
+                self.steps.len()
+            ));
+            self.told = None;
+        }
         match self.steps.insert(nat(n), (line, step)) {
             Some((first, _)) => Err(format!(
                 "a repeated step: line {first} is about the same number"
