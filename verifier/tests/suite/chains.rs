@@ -11,9 +11,9 @@ use rug::Integer;
 
 use crate::{fixture, repository, run, run_on};
 
-fn factors(mut n: u64) -> Vec<(u64, u64)> {
-    let mut found = BTreeMap::new();
-    for p in 2..=n {
+fn factors(whole: u64) -> Vec<(u64, u64)> {
+    let (mut n, mut found) = (whole, BTreeMap::new());
+    for p in 2..=whole {
         while n.is_multiple_of(p) {
             *found.entry(p).or_default() += 1;
             n /= p;
