@@ -2,21 +2,27 @@
 
 from __future__ import annotations
 
+import ast
 import hashlib
 import itertools
+import json
 import os
 import re
 import subprocess
 import sys
+import tempfile
 import unittest
 from pathlib import Path
 from typing import Any
+from unittest import mock
 
 import pomverify
+from pomcheck import chain, progress, ring
 
 ROOT = Path(__file__).resolve().parents[2]
 FIXTURES = ROOT / "fixtures"
-OTHER_KIND = re.compile(rb"\x64kind(\x66kummer|\x67periods|\x6cberrizbeitia|\x65chain)")
+OTHER_KIND = re.compile(rb"\x64kind(\x66kummer|\x67periods|\x6cberrizbeitia)")
+FORMULAS = json.loads((FIXTURES / "formulas.json").read_bytes())
 M7 = {"kind": "pomerance", "n": b"\x7f", "a": b"", "x": b"\x04", "r": 5}
 
 
@@ -43,9 +49,9 @@ def seal(body: bytes) -> bytes:
     return b"\xd9\xd9\xf7\x84\x67pomcert\x01" + body + encode(hashlib.sha256(body).digest())
 
 
-def outcome(data: bytes) -> tuple[int, str]:
+def outcome(data: bytes, hint: bytes | None = None) -> tuple[int, str]:
     """The exit code, and the verdict with its rule."""
-    code, verdict = pomverify.verify(data)
+    code, verdict = pomverify.verify(data, hint)
     return code, verdict.partition(":")[0]
 
 
@@ -54,22 +60,26 @@ class Fixtures(unittest.TestCase):
         checked = 0
         for path in sorted((FIXTURES / folder).glob("*.cbor")):
             data, rule = path.read_bytes(), path.name.partition("-")[0]
+            hint = path.with_suffix(".hint").read_bytes() if folder.startswith("hints") else None
             with self.subTest(path.name):
                 if OTHER_KIND.search(data):
                     self.assertEqual(outcome(data)[0], 2)
                 else:
-                    self.assertEqual(outcome(data), (code, verdict.format(rule=rule)))
+                    self.assertEqual(outcome(data, hint), (code, verdict.format(rule=rule)))
                     checked += 1
         self.assertGreater(checked, 0)
 
     def test_valid(self) -> None:
         self.check("valid", 0, "prime")
+        self.check("hints/valid", 0, "prime")
 
     def test_invalid(self) -> None:
         self.check("invalid", 1, "invalid {rule}")
+        self.check("hints/invalid", 1, "invalid {rule}")
 
     def test_malformed(self) -> None:
         self.check("malformed", 2, "malformed {rule}")
+        self.check("hints/malformed", 2, "malformed {rule}")
 
 
 class Damage(unittest.TestCase):
@@ -141,6 +151,22 @@ class Proofs(unittest.TestCase):
         self.assertEqual(proved, {5, 7, 11, 13, 17, 19, 23, 29, 31, 37})
 
 
+class Arithmetic(unittest.TestCase):
+    def test_the_fold_is_the_remainder(self) -> None:
+        for c, t in itertools.product((1, 3, 2**255 - 19), (1, -1, 3**1500, -(3**1500))):
+            n = (c << 5000) + t
+            modulus = ring.Modulus(ring.big(n), progress.Progress())
+            self.assertTrue(modulus.folds)
+            for v in (0, n, -n, n - 1, n * n, -n * n - 1, 7**3500, -(11**5000)):
+                self.assertEqual(ring.big(v) % modulus, v % n)
+
+    def test_small_primes(self) -> None:
+        for v in range(2000):
+            self.assertEqual(chain.is_small_prime(v), v > 1 and all(v % d for d in range(2, v)), v)
+        self.assertTrue(chain.is_small_prime(2**64 - 59))
+        self.assertFalse(chain.is_small_prime(149491 * 747451 * 34233211))
+
+
 class Formulas(unittest.TestCase):
     def test_values(self) -> None:
         for text, value in {
@@ -169,29 +195,11 @@ class Formulas(unittest.TestCase):
         self.assertEqual(outcome(data), (2, "malformed E9"), text)
 
     def test_grammar(self) -> None:
-        texts = "+1 --1 1+ 1+-1 2^-1 01 0x 0x01 0xA 0X1 1_0 () (1 1) 2(3) u(1,1,1) U(1,1) end 1end"
-        for text in [*texts.split(), "", "127\n", "\N{ARABIC-INDIC DIGIT ONE}"]:
+        for text in FORMULAS["refused"]:
             self.assert_refused(text)
 
     def test_each_limit_is_exact(self) -> None:
-        # The sizes total 1 + 7 * 2^27 + 1 + 2 * (2^26 - 1) = 2^30.
-        costliest = "(" * 7 + "2^134217728" + ")^1" * 6 + ")^0*2^67108863"
-        for within, beyond in [
-            ("(" * 31 + "U(1,1,1)" + ")" * 31, "(" * 32 + "U(1,1,1)" + ")" * 32),
-            ("1^4294967295", "1^4294967296"),
-            ("1^(1-1)", "1^(1-2)"),
-            ("U(1,1,1)^1", "1^U(1,1,1)"),
-            ("1^(0*2^62)", "1^(0*2^63)"),
-            ("1^(0*(-2)^63)", "1^(0*(-3)^4294967295)"),
-            ("1^(0*0x7fffffffffffffff)", "1^(0*0x8000000000000000)"),
-            ("1^(0*(-((-2)^63+1)))", "1^(0*(-(-2)^63))"),
-            ("2^134217728", "2^134217729"),
-            ("4^67108864", "5^67108864"),
-            ("0xffffffffffffffff^2097152", "0x10000000000000000^2097152"),
-            ("0x10000000000000000^1973790", "0x10000000000000000^1973791"),  # 2^27 / 68
-            ("V(1,1,134217727)", "V(1,1,134217728)"),
-            (costliest, "2^0*" + costliest),
-        ]:
+        for within, beyond in FORMULAS["limits"]:
             with self.subTest(within):
                 pomverify.Formula(within, compute=False).value()
                 self.assert_refused(beyond)
@@ -199,7 +207,7 @@ class Formulas(unittest.TestCase):
 
 class CommandLine(unittest.TestCase):
     def run_on(self, *paths: str, stdout: int = subprocess.PIPE) -> tuple[int, str, str]:
-        # -S: no installed package is within reach.
+        # -S: no installed package is within reach, so these run without gmpy2.
         command = [sys.executable, "-S", pomverify.__file__, *paths]
         done = subprocess.run(
             command, cwd=FIXTURES, stdout=stdout, stderr=subprocess.PIPE, text=True, check=False
@@ -217,6 +225,65 @@ class CommandLine(unittest.TestCase):
             status, output, errors = self.run_on(path, "valid/M7.cbor")
             self.assertEqual((status, errors), (code, ""))
             self.assertRegex(output, rf"^{path}: {verdict}.*\nvalid/M7.cbor: prime: 2\^7-1\n$")
+
+    def test_the_result_names_the_quick_check(self) -> None:
+        pair = "hints/valid/J7729"
+        for options in (["--quick"], ["--hint", f"{pair}.hint"], [f"--hint={pair}.hint"]):
+            status, output, _ = self.run_on(f"{pair}.cbor", "--expect", "J(7729)", *options)
+            self.assertEqual(status, 0)
+            self.assertRegex(output, f": prime: .*; quick check; hint {pair}.hint\n$")
+        self.assertIn("full check, as it has no hint", self.run_on("--quick", "valid/M7.cbor")[1])
+        for hint, code, cause in [
+            (f"{pair}.hint", 1, "invalid H1: the hint failed"),
+            ("valid/M7.cbor", 2, "malformed E1: the hint failed"),
+            ("absent", 2, "error: hint absent"),
+        ]:
+            status, output, _ = self.run_on("valid/M7.cbor", "--hint", hint)
+            self.assertEqual(status, code)
+            self.assertIn(cause, output)
+
+    def test_a_chain_needs_no_gmpy2(self) -> None:
+        self.assertEqual(self.run_on("valid/chain-three-groups.cbor")[0], 0)
+
+    def test_expect(self) -> None:
+        for text, code in {
+            "127": 0,
+            "M7": 0,
+            "2**7 - 1": 0,
+            "131": 1,
+            "0": 1,
+            "5!": 2,
+            "": 2,
+        }.items():
+            self.assertEqual(self.run_on("valid/M7.cbor", "--expect", text)[0], code, text)
+        with tempfile.TemporaryDirectory() as folder:
+            for encoding in ("utf-8", "utf-8-sig", "utf-16"):
+                Path(folder, "n").write_bytes("12\\\r\n7\r\n".encode(encoding))
+                self.assertEqual(self.run_on("valid/M7.cbor", f"--expect=@{folder}/n")[0], 0)
+
+    def test_bad_usage_checks_nothing(self) -> None:
+        for options in (["--expcet", "5"], ["--hint"], ["--expect=127"] * 2, ["--hint=h", "other"]):
+            status, output, errors = self.run_on("valid/M7.cbor", *options)
+            self.assertEqual((status, output, errors[:13]), (2, "", "pomverify.py:"), options)
+
+    def test_progress_tells_the_time_left(self) -> None:
+        with mock.patch("time.monotonic", return_value=0) as clock, mock.patch("os.write") as write:
+            meter = progress.Progress("file")
+            meter.live = False
+            meter.plan(100)
+            clock.return_value = 60
+            meter.add(25)
+            meter.add(25)
+        write.assert_called_once_with(2, b"file: 25.0%, 3 min left\n")
+
+    def test_an_old_python_is_told_so(self) -> None:
+        source = Path(pomverify.__file__).read_text(encoding="ascii")
+        new_syntax = (ast.JoinedStr, ast.NamedExpr, ast.AnnAssign, ast.FunctionDef)
+        self.assertFalse([n for n in ast.walk(ast.parse(source)) if isinstance(n, new_syntax)])
+        command = [sys.executable, "-c", "import sys; sys.version_info = (3, 8)\n" + source]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        self.assertEqual(done.returncode, 2)
+        self.assertIn("needs Python 3.9", done.stderr)
 
     def test_no_file_is_no_success(self) -> None:
         status, _, errors = self.run_on()
