@@ -114,6 +114,34 @@ fn the_gp_script_gives_each_fixture_its_verdict() {
 }
 
 #[test]
+fn the_gp_script_with_a_hint_gives_each_pair_its_verdict() {
+    let dir = Sandbox::default();
+    for (folder, code) in [("valid", 0), ("invalid", 1), ("malformed", 2)] {
+        for entry in fs::read_dir(repository().join("fixtures/hints").join(folder)).unwrap() {
+            let hint = entry.unwrap().path();
+            let name = hint.file_name().unwrap().to_str().unwrap();
+            if !name.ends_with(".hint") || name.contains("another-kind") {
+                continue;
+            }
+            let certificate = hint.with_extension("cbor");
+            let [certificate, hint] = [&certificate, &hint].map(|path| path.to_str().unwrap());
+            let exported = dir.pomprove(&["export", certificate, "--format=gp", "--hint", hint]);
+            if code == 2 {
+                exported.exits(2).says(name);
+                continue;
+            }
+            dir.write("check.gp", exported.exits(0).stdout);
+            let rule = format!("rule {}", name.split('-').next().unwrap());
+            let said = if code == 0 { "; quick check" } else { &rule };
+            dir.run("sh", &["-c", GP]).exits(code).says(said);
+            dir.pomprove(&["export", certificate, "--format=json", "--hint", hint])
+                .exits(2)
+                .says("only --format gp");
+        }
+    }
+}
+
+#[test]
 fn notes_stay_text() {
     let dir = Sandbox::default();
     let (.., mut forged) = fixtures("invalid")

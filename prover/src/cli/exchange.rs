@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use pomcert_format::Certificate;
+use pomcert_format::{Certificate, Hint};
 use rug::Integer;
 
 use super::Status;
@@ -45,6 +45,9 @@ pub(crate) struct ExportArgs {
     /// What to write
     #[arg(long, value_enum, ignore_case = true)]
     format: Format,
+    /// With --format gp: include this hint, so that the script does the quick check
+    #[arg(long, value_name = "FILE")]
+    hint: Option<PathBuf>,
     /// Where to write it, or - for standard output
     #[arg(short, long, value_name = "FILE", default_value = "-")]
     output: PathBuf,
@@ -75,10 +78,15 @@ pub(crate) struct ImportArgs {
 
 pub(crate) fn export(args: ExportArgs) -> Result<Status, Error> {
     let certificate = read_certificate(&args.file)?;
+    if args.hint.is_some() && !matches!(args.format, Format::Gp) {
+        return Err(Error::Input("only --format gp can include a hint".into()));
+    }
+    let read_hint = |path| read(path, |file| Hint::read(file).map_err(|e| e.to_string()));
+    let hint = args.hint.as_deref().map(read_hint).transpose()?;
     let text = match args.format {
         Format::Triple => triple::write(&certificate),
         Format::Json => json::write(&certificate),
-        Format::Gp => gp::write(&certificate),
+        Format::Gp => gp::write(&certificate, hint.as_ref()),
         Format::Primo => chain::write::primo(&certificate),
         Format::Pari => chain::write::pari(&certificate),
     }?;

@@ -1,6 +1,8 @@
 //! A PARI/GP script that checks a Pomerance proof with no code of ours but its own few lines.
 
-use pomcert_format::{Certificate, formula};
+use pomcert_format::{Certificate, Hint, Nat, formula};
+use rug::Integer;
+use rug::integer::Order::Msf;
 
 use super::{integer, pomerance};
 use crate::Error;
@@ -18,8 +20,8 @@ default(parisizemax, 2^30);
 \\\\ The rules are numbered as in Pomcert's SPEC.md.
 ";
 
-/// The script.
-pub(crate) fn write(certificate: &Certificate) -> Result<String, Error> {
+/// The script: for the quick check if there is a hint, and otherwise for the full one.
+pub(crate) fn write(certificate: &Certificate, hint: Option<&Hint>) -> Result<String, Error> {
     let proof = pomerance(certificate, "gp")?;
     let mut script = String::from(HEAD);
     for (key, value) in &certificate.notes {
@@ -45,9 +47,29 @@ pub(crate) fn write(certificate: &Certificate) -> Result<String, Error> {
         .map(|w| integer(w).to_string())
         .collect();
     let (r, waypoints) = (proof.r, waypoints.join(", "));
+    let (check, which) = match hint {
+        None => (include_str!("full.gp").into(), ""),
+        Some(hint) => (quick(hint), ", \"; quick check\""),
+    };
     Ok(format!(
         "{script}\nn = {n};\na = {a};\nx0 = {x};\nr = {r};\nwaypoints = [{waypoints}];\n\
-         name = \"{name}\";\nformula = ((U, V) -> {formula});\n\n{}",
-        include_str!("check.gp")
+         name = \"{name}\";\nformula = ((U, V) -> {formula});\n\n{}\n{check}\
+         print(\"prime: \", name, logint(n, 10) + 1, \" digits, of which the last are \", n % 10^20{which});\n\
+         quit(0),\n\nfailure, print(\"error: \", failure); quit(2))}}\n",
+        include_str!("curve.gp")
     ))
+}
+
+fn quick(hint: &Hint) -> String {
+    let point = |[x, y]: &[Nat; 2]| format!("[{}, {}]", integer(x), integer(y));
+    let midpoints: Vec<_> = hint.m.iter().map(point).collect();
+    format!(
+        "\\\\ The quick check, from a hint. It assumes that SHA-256 acts as a random function.\n\
+         \\\\ A broken rule H is a fault of the hint, not of the certificate.\n\
+         proof = {};\nQ = {};\nmidpoints = [{}];\n\n{}",
+        Integer::from_digits(&hint.proof, Msf),
+        point(&hint.q),
+        midpoints.join(",\n  "),
+        include_str!("quick.gp")
+    )
 }
