@@ -35,13 +35,7 @@ impl FileShelf {
     /// Takes up the file at `path` as far as it is undamaged, or else starts it.
     pub(crate) fn open(path: PathBuf, identity: &str, n: &Integer) -> Result<Self, Error> {
         store::require_regular(&path)?;
-        let opened = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&path);
-        let file = opened.map_err(Error::io("write", &path))?;
+        let file = store::open_to_update(&path)?;
         let refuse = |why: &str| Err(Error::Input(format!("{} {why}", path.display())));
         // Where there are no locks, the checksums still keep two runs from misleading each other.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {

@@ -51,6 +51,14 @@ pub(crate) fn existing(path: &Path) -> Result<Option<File>, Error> {
     }
 }
 
+/// Opens a file, new or old, to read and write anywhere in it. Windows can neither lock nor shorten
+/// one that is open only to append.
+pub(crate) fn open_to_update(path: &Path) -> Result<File, Error> {
+    let mut options = File::options();
+    options.read(true).write(true).create(true).truncate(false);
+    options.open(path).map_err(Error::io("write", path))
+}
+
 fn directory_of(path: &Path) -> &Path {
     match path.parent() {
         Some(parent) if !parent.as_os_str().is_empty() => parent,

@@ -101,14 +101,7 @@ impl Ledger {
         records: impl IntoIterator<Item = Record>,
     ) -> Result<(), Error> {
         let path = self.path.clone();
-        // Windows can neither lock nor shorten a file that is open only to append.
-        let opened = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&path);
-        let mut file = opened.map_err(Error::io("write", &path))?;
+        let mut file = store::open_to_update(&path)?;
         if self.shared {
             file.lock().map_err(Error::io("lock", &path))?;
         }
