@@ -42,6 +42,18 @@ impl<const N: usize> State for [[Integer; N]; 2] {
     }
 }
 
+/// Any number of points.
+impl<const N: usize> State for Vec<[Integer; N]> {
+    fn pack(&self) -> Vec<Integer> {
+        self.concat()
+    }
+
+    fn unpack(values: Vec<Integer>, n: &Integer) -> Option<Self> {
+        let point = |point: &[Integer]| State::unpack(point.to_vec(), n);
+        values.chunks(N).map(point).collect()
+    }
+}
+
 pub(crate) struct Context<'a> {
     n: &'a Integer,
     pub options: &'a Options,
@@ -98,7 +110,7 @@ impl<'a> Context<'a> {
         Ok(state)
     }
 
-    /// As [`iterate`](Self::iterate), for a loop whose result later tasks start from.
+    /// As [`iterate`](Self::iterate), for a loop whose result is needed to give the verdict again.
     pub(crate) fn iterate_and_keep<S: State>(
         &self,
         task: u64,

@@ -32,6 +32,8 @@ pub struct Cost {
     pub description: String,
     /// About the most memory that it takes with these options.
     pub bytes: u64,
+    /// Very roughly, its time on one thread of a typical machine. It serves to compare checks.
+    pub typical: Duration,
 }
 
 /// The cost, which is found at once. There is none for a certificate that is malformed.
@@ -39,6 +41,7 @@ pub fn cost(certificate: &Certificate, options: &Options) -> Option<Cost> {
     let Work {
         description,
         bits,
+        products,
         held_bytes,
         ..
     } = work(certificate)?;
@@ -53,7 +56,10 @@ pub fn cost(certificate: &Certificate, options: &Options) -> Option<Cost> {
         .proof
         .segments()
         .min(options.threads.max(1) as u64);
+    // GMP's products grow faster with their length than the transform's.
+    let product = (bits as f64 + 250.0).powf(1.6).min(500.0 * bits as f64) * 5e-12;
     Some(Cost {
+        typical: Duration::from_secs_f64(product * products as f64),
         description,
         bytes: FIXED_BYTES + rings * (ring + held_bytes),
     })

@@ -24,7 +24,7 @@ pub trait Monitor: Sync {
         ControlFlow::Continue(())
     }
 
-    /// The task has done its last step, and later tasks start from this state.
+    /// The task has done its last step, and what follows starts from this state.
     fn keep(&self, _task: u64, _done: u64, _state: &dyn Fn() -> Vec<Integer>) {}
 
     /// The task is over and its rules held, so its state is no longer needed.

@@ -70,13 +70,8 @@ impl Group<4> for Curve<'_> {
         is_unit(&p[2], self.ring.modulus())
     }
 
-    fn cancels(&self, p: &Point, q: &Point) -> bool {
-        let m = self.ring.modulus();
-        let over = |p: &Point, [_, _, z, _]: &Point| {
-            let square = z.clone().square() % m;
-            (square.clone() * &p[0], square * z * &p[1])
-        };
-        let ((x1, w1), (x2, w2)) = (over(p, q), over(q, p));
-        self.is_proper(p) && (x1 - x2).is_divisible(m) && (w1 + w2).is_divisible(m)
+    fn cancels(&self, p: &Point, q: &Point) -> Result<bool, Error> {
+        let ([x1, w1], [x2, w2]) = (self.scaled(p, q)?, self.scaled(q, p)?);
+        Ok(self.is_proper(p) && x1 == x2 && self.ring.add(&w1, &w2) == 0)
     }
 }

@@ -12,9 +12,9 @@ use rug::ops::Pow;
 use crate::context::Context;
 use crate::engine::Modular;
 use crate::error::{self, Error, require};
-use crate::integer;
 use crate::pomerance::{hasse_bound, is_unit};
 use crate::work::Work;
+use crate::{Saved, integer};
 use curve::Curve;
 use order::Order;
 use ring::Ring;
@@ -36,10 +36,12 @@ pub(crate) fn check(
     let chosen = segment.map_or(0..u64::MAX, |i| i..i + 1);
     let chosen = chosen.start..chosen.end.min(chain.steps.len() as u64);
     let longest = subjects.iter().map(|n| n.bits()).max().unwrap_or(0);
+    // Every step is prepared twice, so that a cheap rule fails early and yet few orders are held at once.
     let prepare = |i: u64| {
         let (n, step) = (integer(subjects[i as usize]), &chain.steps[i as usize]);
         let o = check_numbers(&n, step).map_err(|error| error.at_step(i))?;
-        Ok::<_, Error>((Order::new(step, o, longest), n, step))
+        let singly = was_begun_singly(step, context.monitor.resume(i));
+        Ok::<_, Error>((Order::new(step, &o, longest, singly), n, step))
     };
     let mut ticks = 0;
     for i in 0..chain.steps.len() as u64 {
@@ -65,6 +67,15 @@ pub(crate) fn check(
         }
         .map_err(|error| error.at_step(i))
     })
+}
+
+/// A saved state of just two elements has no slot for halves, so its step goes on a prime at a time.
+fn was_begun_singly(step: &Step, saved: Option<Saved>) -> bool {
+    let coordinates = match step.element {
+        Element::Curve(_) => 4,
+        _ => 2,
+    };
+    matches!(saved, Some(Saved::Running { state, .. }) if state.len() == 2 * coordinates)
 }
 
 /// Rules S2 and S3, which are quick. Returns the order o.
@@ -148,16 +159,15 @@ pub(crate) fn work(n: &Nat, chain: &Chain) -> Work {
             .map(bits)
             .sum::<f64>()
             .min(subject.bits() as f64);
-        let rest = step
-            .order
-            .iter()
-            .map(|(q, _)| (o - q.bits() as f64).max(0.0));
+        let primes = step.order.len() as f64;
+        let radical: f64 = step.order.iter().map(|(q, _)| q.bits() as f64).sum();
+        let rest = primes.min(2.0) * o + radical.min(o) * (primes.log2().max(1.0) - 2.0);
         let for_each_bit = match step.element {
             Element::Curve(_) => 11.0,
-            Element::Plus(_) => 5.0,
+            Element::Plus(_) => 2.7,
             _ => 1.2,
         };
-        let count = for_each_bit * (step.s.bits() as f64 + o + rest.sum::<f64>());
+        let count = for_each_bit * (step.s.bits() as f64 + o + rest.max(0.0));
         products += count;
         scaled += count * (subject.bits() as f64 / n.bits().max(1) as f64).powf(1.5);
     }

@@ -1,6 +1,6 @@
 //! Rule S4, in any of the three groups: s·P has order exactly o, modulo every prime factor.
 
-use pomcert_format::{Nat, Step};
+use pomcert_format::Step;
 use rug::Integer;
 use rug::integer::Order::Msf;
 
@@ -16,77 +16,82 @@ pub(super) trait Group<const N: usize> {
     /// Modulo every prime factor of m: p was computed rightly, and is not the identity.
     fn is_proper(&self, p: &[Integer; N]) -> bool;
     /// Modulo every prime factor of m: p was computed rightly, and p + q is the identity.
-    fn cancels(&self, p: &[Integer; N], q: &[Integer; N]) -> bool;
+    fn cancels(&self, p: &[Integer; N], q: &[Integer; N]) -> Result<bool, Error>;
 }
 
 /// The multiples to compute: Q = s·P, then (o/ℓ)·Q for each prime ℓ, then (o − 1)·Q.
-pub(super) struct Order<'a> {
-    step: &'a Step,
-    o: Integer,
+pub(super) struct Order {
+    stages: Vec<Stage>,
     /// How many 64-bit words of a multiplier go between two calls of the monitor. It is more for a
     /// shorter number, so that the ticks of all steps take about as long. Checkpoints depend on it.
     stride: usize,
 }
 
-impl<'a> Order<'a> {
-    /// `longest` is the bit length of the chain's greatest number.
-    pub(super) fn new(step: &'a Step, o: Integer, longest: u64) -> Self {
+/// A multiple of the element in one slot. Slot 0 holds P, and then Q.
+struct Stage {
+    slot: usize,
+    /// The multiplier, from its highest word, which alone may be a leading zero. It is never 0.
+    words: Vec<u64>,
+    then: Then,
+    /// The ticks up to its end.
+    end: u64,
+}
+
+enum Then {
+    Store(usize),
+    IsProper,
+    Cancels,
+}
+
+impl Order {
+    /// `longest` is the bit length of the chain's greatest number. The primes are taken by halves,
+    /// unless `singly` is set.
+    pub(super) fn new(step: &Step, o: &Integer, longest: u64, singly: bool) -> Self {
         let cost = |bits: u64| (bits + 64) * (256 * (bits + 64)).isqrt();
-        let stride =
-            (2 * cost(longest) / cost(step.s.bits() + u64::from(o.significant_bits()))).max(2);
-        Self {
-            step,
-            o,
-            stride: stride as usize,
+        let (s, bits) = (integer(&step.s), o.significant_bits());
+        let stride = (2 * cost(longest) / cost(step.s.bits() + u64::from(bits))).max(2) as usize;
+        let stages = Vec::new();
+        let mut order = Self { stages, stride };
+        let primes: Vec<_> = step.order.iter().map(|(q, _)| integer(q)).collect();
+        order.push(0, &s, s.significant_bits(), Then::Store(0));
+        let part = if singly { 1 } else { primes.len().div_ceil(2) };
+        order.split(0, o, &primes, part);
+        order.push(0, &(o.clone() - 1), bits, Then::Cancels);
+        order
+    }
+
+    /// From (o/whole)·Q in the slot to (o/c)·Q, for the product c of each `part` primes.
+    fn split(&mut self, slot: usize, whole: &Integer, primes: &[Integer], part: usize) {
+        for primes in primes.chunks(part) {
+            let c: Integer = primes.iter().product();
+            let bits = whole.significant_bits() + 1 - c.significant_bits();
+            let k = Integer::from(whole / &c);
+            if let [_] = primes {
+                self.push(slot, &k, bits, Then::IsProper);
+            } else {
+                self.push(slot, &k, bits, Then::Store(slot + 1));
+                self.split(slot + 1, &c, primes, primes.len().div_ceil(2));
+            }
         }
     }
 
-    /// For j from 1 to the number of primes, that prime.
-    fn prime(&self, j: usize) -> Option<&Nat> {
-        self.step.order.get(j.checked_sub(1)?).map(|(q, _)| q)
-    }
-
-    /// How many words multiplier j is given, of which only the first may be a leading zero.
-    fn length(&self, j: usize) -> usize {
-        let o = u64::from(self.o.significant_bits());
-        let bits = match self.prime(j) {
-            Some(q) => o + 1 - q.bits(),
-            None if j == 0 => self.step.s.bits(),
-            None => o,
-        };
-        bits.div_ceil(64) as usize
-    }
-
-    /// The words of multiplier j, from the highest. It is never 0.
-    fn multiplier(&self, j: usize) -> Vec<u64> {
-        let k = match self.prime(j) {
-            Some(q) => &self.o / integer(q),
-            None if j == 0 => integer(&self.step.s),
-            None => self.o.clone() - 1,
-        };
-        let mut words = vec![0; self.length(j)];
+    fn push(&mut self, slot: usize, k: &Integer, bits: u32, then: Then) {
+        let mut words = vec![0; bits.div_ceil(64) as usize];
         k.write_digits(&mut words, Msf);
-        words
-    }
-
-    /// For each multiplier, the ticks up to its end.
-    fn ends(&self) -> Vec<u64> {
-        let ticks = |j| self.length(j).div_ceil(self.stride) as u64;
-        let so_far = |sum: &mut u64, ticks| {
-            *sum += ticks;
-            Some(*sum)
-        };
-        (0..self.step.order.len() + 2)
-            .map(ticks)
-            .scan(0, so_far)
-            .collect()
+        let end = self.ticks() + words.len().div_ceil(self.stride) as u64;
+        self.stages.push(Stage {
+            slot,
+            words,
+            then,
+            end,
+        });
     }
 
     pub(super) fn ticks(&self) -> u64 {
-        self.ends().pop().unwrap_or(0)
+        self.stages.last().map_or(0, |stage| stage.end)
     }
 
-    /// The state is the element that is being multiplied, and its multiple so far.
+    /// The state is the element in each slot, and then the multiple so far.
     pub(super) fn check<const N: usize>(
         &self,
         (group, p): (impl Group<N>, [Integer; N]),
@@ -94,30 +99,35 @@ impl<'a> Order<'a> {
         task: u64,
         context: &Context,
     ) -> Result<(), Error> {
-        let ends = self.ends();
-        let mut ready = (usize::MAX, Vec::new(), Vec::new());
-        let tick = |i, [base, so_far]: &[[Integer; N]; 2]| {
-            let j = ends.partition_point(|&end| end <= i);
-            if ready.0 != j {
-                let words = self.multiplier(j);
-                ready = (j, odd_multiples(&group, base, words.len())?, words);
+        let so_far = 1 + self.stages.iter().fold(0, |most, s| s.slot.max(most));
+        let (mut tabled, mut table) = (usize::MAX, Vec::new());
+        let tick = |i, state: &Vec<[Integer; N]>| {
+            if state.len() != so_far + 1 {
+                return Err(Error::BadState);
             }
-            let (_, table, words) = &ready;
-            let at = (i - if j == 0 { 0 } else { ends[j - 1] }) as usize * self.stride;
-            let mut multiple = (at > 0).then(|| so_far.clone());
-            for &word in words[at..].iter().take(self.stride) {
-                multiple = append(&group, multiple, word, table)?;
+            let j = self.stages.partition_point(|stage| stage.end <= i);
+            let (stage, mut state) = (&self.stages[j], state.clone());
+            if tabled != j {
+                table = odd_multiples(&group, &state[stage.slot], stage.words.len())?;
+                tabled = j;
+            }
+            let start = self.stages[..j].last().map_or(0, |before| before.end);
+            let at = (i - start) as usize * self.stride;
+            let mut multiple = (at > 0).then(|| state[so_far].clone());
+            for &word in stage.words[at..].iter().take(self.stride) {
+                multiple = append(&group, multiple, word, &table)?;
             }
             let multiple = multiple.ok_or(Error::BadState)?;
-            match j {
-                _ if i + 1 < ends[j] => {}
-                0 => return Ok([multiple.clone(), multiple]),
-                _ if j + 1 < ends.len() => require(group.is_proper(&multiple), Rule::NotSooner)?,
-                _ => require(group.cancels(&multiple, base), Rule::Identity)?,
+            match stage.then {
+                _ if i + 1 < stage.end => {}
+                Then::Store(slot) => state[slot].clone_from(&multiple),
+                Then::IsProper => require(group.is_proper(&multiple), Rule::NotSooner)?,
+                Then::Cancels => require(group.cancels(&multiple, &state[0])?, Rule::Identity)?,
             }
-            Ok([base.clone(), multiple])
+            state[so_far] = multiple;
+            Ok(state)
         };
-        (context.iterate_modulo(m, task, ends[ends.len() - 1], [p.clone(), p], tick)).map(drop)
+        (context.iterate_modulo(m, task, self.ticks(), vec![p; so_far + 1], tick)).map(drop)
     }
 }
 

@@ -33,18 +33,22 @@ impl<'a> Ring<'a> {
         )
     }
 
-    /// The trace 2u + vw, less 2. Modulo an odd prime it is 0 just where the element is 1.
-    fn excess(&self, u: Integer, v: Integer) -> Integer {
-        (u * 2 + v * &self.w - 2) % self.ring.modulus()
+    /// 2u + vw. Modulo an odd prime it is 2 just where the element is 1.
+    fn trace(&self, [u, v]: &Element) -> Integer {
+        (Integer::from(v * &self.w) + u + u) % self.ring.modulus()
     }
 }
 
 impl Group<2> for Ring<'_> {
-    fn double(&self, [u, v]: &Element) -> Result<Element, Error> {
+    fn double(&self, element @ [u, v]: &Element) -> Result<Element, Error> {
         let ring = self.ring;
-        let v2 = ring.square(v)?;
-        let cross = ring.product(u, v)? * 2 + ring.product(&self.w, &v2)?;
-        Ok([ring.near(ring.square(u)? - v2), ring.near(cross)])
+        if v.is_zero() {
+            return Ok([ring.square(u)?, 0.into()]);
+        }
+        // A power β of α has norm 1, so β² = trace·β − 1.
+        let trace = self.trace(element);
+        let u = ring.near(ring.product(&trace, u)? - 1);
+        Ok([u, ring.product(&trace, v)?])
     }
 
     fn add(&self, [u1, v1]: &Element, [u2, v2]: &Element) -> Result<Element, Error> {
@@ -54,13 +58,11 @@ impl Group<2> for Ring<'_> {
         Ok([ring.near(ring.product(u1, u2)? - vv), ring.near(cross)])
     }
 
-    fn is_proper(&self, [u, v]: &Element) -> bool {
-        is_unit(&self.excess(u.clone(), v.clone()), self.ring.modulus())
+    fn is_proper(&self, p: &Element) -> bool {
+        is_unit(&(self.trace(p) - 2), self.ring.modulus())
     }
 
-    fn cancels(&self, [u1, v1]: &Element, [u2, v2]: &Element) -> bool {
-        let vv = Integer::from(v1 * v2);
-        let u = Integer::from(u1 * u2) - &vv;
-        self.excess(u, vv * &self.w + u1 * v2 + u2 * v1) == 0
+    fn cancels(&self, p: &Element, q: &Element) -> Result<bool, Error> {
+        Ok(self.trace(&self.add(p, q)?) == 2)
     }
 }

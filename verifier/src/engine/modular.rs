@@ -95,15 +95,13 @@ impl Modular {
         guarded(Integer::from(a * b).div_rem(n.clone()))
             .ok_or_else(|| Error::Fault("a product failed its check twice".into()))
     }
-}
 
-impl Modular {
-    /// The product of two operands that are each used once.
+    /// The product of two operands that are each used once. GMP is quickest if one is a single word.
     pub(crate) fn product(&self, a: &Integer, b: &Integer) -> Result<Integer, Error> {
-        match self.fast {
-            None => Ok(Integer::from(a * b) % &self.n),
-            Some(_) => self.mul_by(a, &self.prepare(b)),
+        if self.fast.is_none() || a.min(b).significant_bits() <= 64 {
+            return Ok(Integer::from(a * b) % &self.n);
         }
+        self.mul_by(a, &self.prepare(b))
     }
 
     /// Brings a sum or difference of a few residues into 0..n.

@@ -33,7 +33,7 @@ pub(crate) fn check(n: &Integer, proof: &Kummer, context: &Context) -> Result<()
 
     let ring = Modular::new(n, context.options.engine, context.options.threads.max(1));
     context.monitor.plan(r - 1);
-    let w = context.iterate(0, r - 1, v, |_, v| times_root_five(&ring, &k, v))?;
+    let w = context.iterate_and_keep(0, r - 1, v, |_, v| times_root_five(&ring, &k, v))?;
     let common = w[..3].iter().fold(n.clone(), |gcd, x| gcd.gcd(x));
     require(common == 1, Rule::NotYetIdentity)?;
     let [a, b, c, d] = times_root_five(&ring, &k, &w)?;

@@ -47,7 +47,7 @@ fn nth_power(
     let steps = n.significant_bits() - 1;
     let fits = |v: &Vector| (v.len() == base.len()).then_some(()).ok_or(Error::BadState);
     context.monitor.plan(steps.into());
-    let power = context.iterate(0, steps.into(), base.clone(), |i, v| {
+    let power = context.iterate_and_keep(0, steps.into(), base.clone(), |i, v| {
         fits(v)?;
         let v = square(v)?;
         let bit = n.get_bit(steps - 1 - i as u32);

@@ -1,8 +1,108 @@
 //! Directories, and the names of the files in them.
 
 use std::fs;
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+use std::process::Command;
 
-use crate::{fixture, run};
+use crate::{Run, command, fixture, run};
+
+fn archive(root: &Path, files: &[(&str, &str)]) -> String {
+    let folder = root.join("archive");
+    fs::create_dir(&folder).unwrap();
+    for (name, source) in files {
+        fs::write(folder.join(name), fixture(source)).unwrap();
+    }
+    folder.to_str().unwrap().into()
+}
+
+/// The results of a run that gets SIGTERM once it has printed so many.
+fn stopped_after(results: usize, args: &[&str]) -> Run {
+    let mut child = command(args).spawn().unwrap();
+    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
+    let mut out: Vec<_> = lines.by_ref().take(results).collect();
+    let killed = Command::new("kill").arg(child.id().to_string()).status();
+    assert!(killed.unwrap().success());
+    out.extend(lines);
+    let out = out.into_iter().map(|line| line.unwrap() + "\n").collect();
+    Run {
+        out,
+        ..Run::of(child)
+    }
+}
+
+#[cfg(unix)]
+#[test]
+fn huge_files_hold_back_no_result_and_an_archive_resumes() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = archive(
+        root.path(),
+        &[
+            ("a.cbor", "catalog/J1111930.cbor"),
+            ("b.cbor", "catalog/J857637.cbor"),
+            ("c.cbor", "catalog/J5537.cbor"),
+            ("d.cbor", "catalog/J5537.cbor"),
+            ("e.cbor", "hints/valid/J7729.cbor"),
+            ("e.hint", "hints/valid/J7729.hint"),
+            ("f.cbor", "valid/periods-32-bits.cbor"),
+            ("g.cbor", "../bench/data/chain-300.cbor"),
+            ("h.cbor", "invalid/P2b-huge-r.cbor"),
+        ],
+    );
+    let state = root.path().join("state");
+    let flag = format!("--checkpoint={}", state.display());
+    let args = [&folder, &flag, "--json", "--quick", "--threads=1"];
+    let summary = |run: &Run| -> String {
+        let each = run.json().into_iter().map(|line| {
+            let name = Path::new(line["file"].as_str().unwrap()).file_stem();
+            let resumed = line["resumed"] == true && line["verdict"] == "prime";
+            let verdict = line["verdict"].as_str().unwrap();
+            let mark = if resumed { "*" } else { "" };
+            format!("{}:{verdict}{mark} ", name.unwrap().display())
+        });
+        each.collect()
+    };
+    for mark in ["", "*"] {
+        let run = stopped_after(6, &args);
+        let primes = ["c", "d", "e", "f", "g"].map(|name| format!("{name}:prime{mark} "));
+        let expected = primes.concat() + "h:invalid b:interrupted a:interrupted ";
+        assert_eq!((run.code, summary(&run)), (143, expected));
+    }
+
+    for huge in ["a.cbor", "b.cbor"] {
+        fs::remove_file(Path::new(&folder).join(huge)).unwrap();
+    }
+    // A saved verdict is still held against the number that is expected, and outlives that mistake.
+    run(&[&args[..], &["--expect=5"]].concat()).expect(1, "6 in all: 6 invalid");
+    assert_eq!(summary(&run(&args)).matches("prime*").count(), 5);
+    let left = fs::read_dir(&state).map_or(0, Iterator::count);
+    assert!(left <= 2, "only what was saved of b may be left");
+}
+
+#[test]
+fn a_finished_archive_leaves_no_checkpoint_and_a_file_in_its_place_is_kept() {
+    let root = tempfile::tempdir().unwrap();
+    let folder = archive(root.path(), &[("a.cbor", "catalog/J5537.cbor")]);
+    let state = root.path().join("state");
+    let args = [&folder, "--checkpoint", state.to_str().unwrap()];
+    run(&args).expect(0, "1 in all: 1 prime");
+    assert!(!state.exists());
+    fs::write(&state, "mine").unwrap();
+    run(&args).expect(2, "several certificates need a directory");
+    assert_eq!(fs::read(&state).unwrap(), b"mine");
+}
+
+#[test]
+fn files_that_are_named_keep_their_order() {
+    let run = run(&[
+        "large/J36397.cbor",
+        "valid/M7.cbor",
+        "--json",
+        "--expect=127",
+    ]);
+    let verdicts: Vec<_> = run.json().iter().map(|l| l["verdict"].clone()).collect();
+    assert_eq!(verdicts, ["invalid", "prime"]);
+}
 
 #[cfg(unix)]
 #[test]

@@ -5,9 +5,10 @@ use std::ops::ControlFlow;
 use std::sync::Mutex;
 
 use pomcert_format::limits::{MAX_PRIMES, MAX_STEPS};
-use pomcert_format::{Certificate, Chain, Element, Proof, Step};
+use pomcert_format::{Certificate, Chain, Element, Nat, Proof, Step};
 use pomverify::{Error, Monitor, Options, Saved, verify, verify_segment, verify_with};
 use rug::Integer;
+use rug::integer::Order::Msf;
 
 use crate::{fixture, repository, run, run_on};
 
@@ -165,6 +166,7 @@ fn a_check_that_stops_at_every_tick_reaches_the_same_verdict() {
     let long = std::fs::read(repository("bench/data/chain-300.cbor")).unwrap();
     let others = [
         "valid/chain-three-groups",
+        "valid/chain-many-primes",
         "invalid/S4a-forged-curve-split",
         "invalid/S4b-forged-collapse",
     ];
@@ -196,6 +198,40 @@ fn the_golden_checkpoint_of_a_chain_resumes() {
         file.to_str().unwrap(),
     ])
     .expect(0, "resumed from");
+}
+
+#[test]
+fn a_step_that_was_begun_a_prime_at_a_time_resumes() {
+    let place = tempfile::tempdir().unwrap();
+    let file = place.path().join("c");
+    std::fs::write(&file, fixture("checkpoints/pomverify-v1-chain-singly.bin")).unwrap();
+    let flag = format!("--checkpoint={}", file.display());
+    run(&["valid/chain-many-primes.cbor", &flag]).expect(0, "resumed from");
+}
+
+#[test]
+fn an_element_that_lacks_any_one_of_many_primes_is_refused() {
+    let whole = Certificate::decode(&fixture("valid/chain-many-primes.cbor")).unwrap();
+    let Proof::Chain(chain) = &whole.proof else {
+        panic!()
+    };
+    let (step, value) = (&chain.steps[0], |nat: &Nat| {
+        Integer::from_digits(nat.as_be_bytes(), Msf)
+    });
+    let Element::Minus(g) = &step.element else {
+        panic!()
+    };
+    assert!(step.order.len() > 40);
+    for (prime, _) in &step.order {
+        let power = value(g).pow_mod(&value(prime), &value(&whole.n)).unwrap();
+        let element = Element::Minus(Nat::from_be_bytes(&power.to_digits(Msf)));
+        let steps = vec![Step::new(element, step.s.clone(), step.order.clone())];
+        let error = verify(&Certificate::new(
+            whole.n.clone(),
+            Proof::Chain(Chain::new(steps)),
+        ));
+        assert!(matches!(error, Err(Error::Invalid(invalid)) if invalid.rule == "S4a"));
+    }
 }
 
 #[test]

@@ -88,7 +88,7 @@ fn bad_usage_exits_2_and_names_the_cause() {
         ("--checkpoint-interval 5", "needs --checkpoint"),
         (
             "--checkpoint absent/c valid/two.cbor",
-            "one certificate at a time",
+            "several certificates need a directory",
         ),
         (
             "--checkpoint absent/c --checkpoint-interval -1",

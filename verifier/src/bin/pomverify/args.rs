@@ -25,6 +25,8 @@ pub(crate) enum Command {
 #[derive(Default)]
 pub(crate) struct Args {
     pub inputs: Vec<PathBuf>,
+    /// Whether they may stand for more than one certificate.
+    pub several: bool,
     pub options: Options,
     pub triples: bool,
     pub show: bool,
@@ -79,6 +81,7 @@ pub(crate) fn parse() -> Result<Command, lexopt::Error> {
             _ => return Err(arg.unexpected()),
         }
     }
+    args.several = args.inputs.len() > 1 || args.inputs.iter().any(|path| path.is_dir());
     args.conflict()
         .map_or(Ok(Command::Run(args)), |cause| Err(cause.into()))
 }
@@ -86,7 +89,6 @@ pub(crate) fn parse() -> Result<Command, lexopt::Error> {
 impl Args {
     fn conflict(&self) -> Option<&'static str> {
         let of_one = self.segment.is_some() || self.checkpoint.is_some();
-        let several = self.inputs.len() > 1 || self.inputs.iter().any(|path| path.is_dir());
         Some(match &self.inputs[..] {
             [] => "name a certificate or a directory",
             _ if self.show && (of_one || self.triples || self.options.expect.is_some()) => {
@@ -98,14 +100,11 @@ impl Args {
             _ if self.quick && (self.triples || self.segment.is_some()) => {
                 "--quick and --hint check a whole certificate, so they take no --triples or --segment"
             }
-            _ if self.hint.is_some() && several => {
+            _ if self.hint.is_some() && self.several => {
                 "--hint serves one certificate; --quick finds the hint beside each of several"
             }
             _ if self.checkpoint.is_none() && self.checkpoint_interval.is_some() => {
                 "--checkpoint-interval needs --checkpoint FILE"
-            }
-            _ if self.checkpoint.is_some() && several => {
-                "--checkpoint serves one certificate at a time"
             }
             _ => return None,
         })

@@ -5,31 +5,65 @@ use std::path::Path;
 
 use pomcert_format::limits::MAX_FILE_BYTES;
 use pomcert_format::text::Foreign;
-use pomcert_format::{Certificate, Error as Malformed};
+use pomcert_format::{Certificate, Error as Malformed, Proof};
 use pomverify::{Error, Monitor, Options, Proved};
 use sha2::{Digest, Sha256};
 
 use crate::args::Args;
 use crate::checkpoint::Checkpointer;
+use crate::folder::Folder;
 use crate::hint::{self, HintFile};
 use crate::inputs::{self, Input};
-use crate::progress::Progress;
-use crate::report::{Report, Verdict, hex, printable};
+use crate::report::{Report, Verdict, hex};
+use crate::schedule::Entry;
 use crate::store::Identity;
 use crate::{memory, name, show};
 
-pub(crate) fn check_input(input: &Input, args: &Args, options: &Options) -> Report {
-    let path = &input.path;
-    let size = path
-        .metadata()
-        .map_or(0, |file| file.len().min(MAX_FILE_BYTES));
-    let (certificate, sha256) = match memory::with_room(2 * size, || read(input)) {
+/// Among several, a check that typically takes fewer seconds is done again sooner than saved.
+const WORTH_SAVING: f64 = 0.01;
+
+/// What the check of an input typically takes, if that can be found without using the input up.
+pub(crate) fn typical_seconds(input: &Input, args: &Args) -> Option<f64> {
+    let can_read_twice = input.path.is_file() && input.path != Path::new("-");
+    let (certificate, _) = can_read_twice.then(|| read(input))?.ok()?.ok()?;
+    let seconds = pomverify::cost(&certificate, &args.options)?.typical;
+    let hint = args.quick.then(|| hint::find(&input.path, args)).flatten();
+    let share = match (hint, &certificate.proof) {
+        (Some(file), Proof::Pomerance(proof)) => {
+            let products = pomverify::quick_products(&certificate, &file.content.ok()?.0);
+            products.ok()? as f64 / (5.0 * proof.r as f64)
+        }
+        _ => 1.0,
+    };
+    Some(share * seconds.as_secs_f64())
+}
+
+pub(crate) fn check_entry(
+    entry: &Entry,
+    args: &Args,
+    options: &Options,
+    folder: Option<&Folder>,
+) -> Report {
+    if let Some(signal) = folder.and_then(|folder| folder.signal.caught()) {
+        let reason = "not reached; run the same command to go on";
+        return Report::refusal(&entry.input.path, Verdict::Interrupted(signal), reason);
+    }
+    let report = check(entry, args, options, folder);
+    entry.progress.end();
+    report
+}
+
+fn check(entry: &Entry, args: &Args, options: &Options, folder: Option<&Folder>) -> Report {
+    let path = &entry.input.path;
+    let (certificate, sha256) = match read(&entry.input) {
         Ok(Ok(read)) => read,
         Ok(Err(reason)) => return Report::refusal(path, Verdict::Malformed, &reason),
         Err(reason) => return Report::refusal(path, Verdict::Error, &reason),
     };
     let job = Job {
         path,
+        entry,
+        folder,
         certificate: &certificate,
         sha256,
         args,
@@ -66,7 +100,13 @@ pub(crate) fn check_input(input: &Input, args: &Args, options: &Options) -> Repo
     report
 }
 
-fn read(input: &Input) -> Result<(Certificate, [u8; 32]), String> {
+/// The outer error is a lack of memory.
+fn read(input: &Input) -> Result<Result<(Certificate, [u8; 32]), String>, String> {
+    let size = input.path.metadata().map_or(0, |file| file.len());
+    memory::with_room(2 * size.min(MAX_FILE_BYTES), || decode(input))
+}
+
+fn decode(input: &Input) -> Result<(Certificate, [u8; 32]), String> {
     input.fault.clone().map_or(Ok(()), Err)?;
     inputs::read(&input.path, |source| {
         let mut head = Vec::new();
@@ -109,6 +149,8 @@ fn explain(error: &Malformed, head: &[u8], path: &Path) -> String {
 
 struct Job<'a> {
     path: &'a Path,
+    entry: &'a Entry,
+    folder: Option<&'a Folder>,
     certificate: &'a Certificate,
     sha256: [u8; 32],
     args: &'a Args,
@@ -181,15 +223,26 @@ impl Job<'_> {
         check: impl FnOnce(&dyn Monitor) -> Result<Report, Error>,
     ) -> Report {
         let Self { path, args, .. } = self;
-        let progress = Progress::new(printable(&path.to_string_lossy()), args.quiet);
-        let Some(file) = &args.checkpoint else {
-            return check(&progress).unwrap_or_else(|error| Report::failure(path, &error));
+        let progress = &self.entry.progress;
+        let is_brief = self.entry.seconds > 0.0 && self.entry.seconds < WORTH_SAVING;
+        let file = match self.folder {
+            Some(folder) => (!is_brief).then(|| folder.file(sha256)),
+            None => args.checkpoint.clone(),
+        };
+        let Some(file) = &file else {
+            return check(progress).unwrap_or_else(|error| Report::failure(path, &error));
         };
         let identity = Identity {
             sha256,
             segment: args.segment,
         };
-        match Checkpointer::open(file, identity, args.checkpoint_interval, &progress) {
+        match Checkpointer::open(
+            file,
+            identity,
+            args.checkpoint_interval,
+            progress,
+            self.folder,
+        ) {
             Ok(checkpointer) => {
                 let result = check(&checkpointer);
                 checkpointer.conclude(path, result)

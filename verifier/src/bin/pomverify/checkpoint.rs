@@ -1,20 +1,19 @@
 //! `--checkpoint`: when to save, and what a saved run supplies.
 
 use std::collections::BTreeMap;
-use std::io::IsTerminal;
 use std::ops::ControlFlow;
 use std::path::Path;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::{Arc, Mutex};
+use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
 use pomverify::{Error, Monitor, Saved};
 use rug::Integer;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
+use crate::folder::Folder;
 use crate::lock::Lock;
 use crate::progress::Progress;
 use crate::report::{Report, Verdict, printable};
+use crate::signal::Signal;
 use crate::store::{Identity, Store, Task, Tasks};
 use crate::terminal::{self, lock};
 
@@ -25,8 +24,9 @@ pub(crate) struct Checkpointer<'a> {
     lock: Lock,
     interval: Duration,
     progress: &'a Progress,
-    /// The signal that has asked for a stop, or 0.
-    signal: Arc<AtomicUsize>,
+    /// The directory that the file is in, for a run over several inputs.
+    folder: Option<&'a Folder>,
+    signal: Signal,
     resumed: bool,
     shared: Mutex<Shared>,
 }
@@ -37,6 +37,8 @@ struct Shared {
     /// For each running task: its steps so far, and when its state was last copied into `tasks`.
     running: BTreeMap<u64, (u64, Instant)>,
     saved_at: Instant,
+    /// Whether the file holds any work.
+    has_work: bool,
 }
 
 impl<'a> Checkpointer<'a> {
@@ -45,15 +47,12 @@ impl<'a> Checkpointer<'a> {
         identity: Identity,
         interval: Option<Duration>,
         progress: &'a Progress,
+        folder: Option<&'a Folder>,
     ) -> Result<Self, String> {
         let named = |cause| format!("checkpoint {}: {cause}", file.display());
         let lock = Lock::take(file).map_err(named)?;
         let (store, tasks) = Store::open(file, identity).map_err(named)?;
-        let signal = Arc::<AtomicUsize>::default();
-        for number in [SIGINT, SIGTERM].into_iter().chain(hangup()) {
-            signal_hook::flag::register_usize(number, signal.clone(), number as usize)
-                .map_err(|error| format!("cannot catch signals: {error}"))?;
-        }
+        let signal = folder.map_or_else(Signal::catch, |folder| Ok(folder.signal.clone()))?;
         tasks
             .iter()
             .for_each(|(number, task)| progress.credit(*number, task.done));
@@ -63,9 +62,10 @@ impl<'a> Checkpointer<'a> {
             tasks,
             running: BTreeMap::new(),
             saved_at: Instant::now(),
+            has_work: resumed,
         };
         // Better to hear of a bad path now than after an hour's work.
-        if !resumed {
+        if !resumed && folder.is_none() {
             shared
                 .save()
                 .map_err(|error| named(format!("cannot write it: {error}")))?;
@@ -76,6 +76,7 @@ impl<'a> Checkpointer<'a> {
             lock,
             interval,
             progress,
+            folder,
             signal,
             resumed,
             shared,
@@ -95,7 +96,7 @@ impl<'a> Checkpointer<'a> {
                 };
                 Report::refusal(
                     path,
-                    Verdict::Interrupted(self.signal.load(SeqCst) as u8),
+                    Verdict::Interrupted(self.signal.caught().unwrap_or(0)),
                     &reason,
                 )
             }
@@ -105,33 +106,37 @@ impl<'a> Checkpointer<'a> {
             report.text += &format!("; resumed from {file}");
             report.raw("resumed", true);
         }
+        let holds = matches!(report.verdict, Verdict::Prime | Verdict::Partial);
+        let shared = &mut *lock(&self.shared);
+        if holds && self.folder.is_some() {
+            shared.save_or_warn(self.file);
+        }
         // A mistyped --expect is invalid too, and must not cost the work that was saved.
-        if matches!(report.verdict, Verdict::Prime | Verdict::Partial)
-            || useless
-            || lock(&self.shared).tasks.is_empty()
-        {
-            report.finished_checkpoint = Some(self.lock);
+        if holds || useless || !shared.has_work {
+            match self.folder {
+                Some(folder) => folder.delete_at_the_end(self.file),
+                None => report.finished_checkpoint = Some(self.lock),
+            }
         }
         report
     }
-}
-
-/// SIGHUP, unless `nohup` has set bit 0 of the ignored signals, or taken the output from the terminal.
-fn hangup() -> Option<i32> {
-    let wanted = match std::fs::read_to_string("/proc/self/status") {
-        Ok(status) => status.lines().any(|line| {
-            line.starts_with("SigIgn:") && line.ends_with(['0', '2', '4', '6', '8', 'a', 'c', 'e'])
-        }),
-        Err(_) => cfg!(unix) && std::io::stdout().is_terminal(),
-    };
-    wanted.then_some(1)
 }
 
 impl Shared {
     fn save(&mut self) -> std::io::Result<()> {
         let result = self.store.save(&self.tasks);
         self.saved_at = Instant::now();
+        self.has_work |= result.is_ok() && !self.tasks.is_empty();
         result
+    }
+
+    fn save_or_warn(&mut self, file: &Path) {
+        if let Err(error) = self.save() {
+            let file = file.display();
+            terminal::note(&format!(
+                "cannot save in {file}: {error}; going on, and will try again"
+            ));
+        }
     }
 }
 
@@ -155,7 +160,7 @@ impl Monitor for Checkpointer<'_> {
 
     fn step(&self, task: u64, done: u64, state: &dyn Fn() -> Vec<Integer>) -> ControlFlow<()> {
         self.progress.step(task, done, state)?;
-        let stop = self.signal.load(SeqCst) != 0;
+        let stop = self.signal.caught().is_some();
         let shared = &mut *lock(&self.shared);
         let due = shared.saved_at.elapsed() >= self.interval;
         let (steps, copied) = shared
@@ -177,11 +182,8 @@ impl Monitor for Checkpointer<'_> {
         if stop {
             return ControlFlow::Break(());
         }
-        if due && let Err(error) = shared.save() {
-            let file = self.file.display();
-            terminal::note(&format!(
-                "cannot save in {file}: {error}; going on, and will try again"
-            ));
+        if due {
+            shared.save_or_warn(self.file);
         }
         ControlFlow::Continue(())
     }

@@ -13,6 +13,8 @@ use crate::terminal;
 /// A file to check, or a directory that yields none.
 pub(crate) struct Input {
     pub path: PathBuf,
+    /// Whether it was found in a directory, rather than named.
+    pub is_listed: bool,
     pub fault: Option<String>,
 }
 
@@ -57,23 +59,27 @@ pub(crate) fn expand(paths: &[PathBuf]) -> Vec<Input> {
     let mut inputs = Vec::new();
     for path in paths {
         let before = inputs.len();
-        if path.is_dir() && path != Path::new("-") {
+        let is_directory = path.is_dir() && path != Path::new("-");
+        if is_directory {
             walk(path, &mut inputs, &mut BTreeSet::new());
-        } else {
-            inputs.push(Input {
-                path: path.clone(),
-                fault: None,
-            });
         }
         if inputs.len() == before {
-            let fault = Some("the directory holds no .cbor file".into());
             inputs.push(Input {
                 path: path.clone(),
-                fault,
+                is_listed: false,
+                fault: is_directory.then(|| "the directory holds no .cbor file".into()),
             });
         }
     }
     inputs
+}
+
+fn listed(path: PathBuf, fault: Option<String>) -> Input {
+    Input {
+        path,
+        is_listed: true,
+        fault,
+    }
 }
 
 /// Links are followed, but no directory is entered twice, so there are no cycles.
@@ -91,10 +97,7 @@ fn walk(directory: &Path, inputs: &mut Vec<Input>, seen: &mut BTreeSet<PathBuf>)
         Ok(entries) => entries,
         Err(error) => {
             let fault = Some(format!("cannot list the directory: {error}"));
-            return inputs.push(Input {
-                path: directory.into(),
-                fault,
-            });
+            return inputs.push(listed(directory.into(), fault));
         }
     };
     entries.sort_by_cached_key(fs::DirEntry::file_name);
@@ -104,14 +107,14 @@ fn walk(directory: &Path, inputs: &mut Vec<Input>, seen: &mut BTreeSet<PathBuf>)
             walk(&path, inputs, seen);
         } else if !path.exists() && path.is_symlink() {
             let fault = Some("a broken link, which may have led to certificates".into());
-            inputs.push(Input { path, fault });
+            inputs.push(listed(path, fault));
         } else if path
             .extension()
             .is_some_and(|extension| extension.eq_ignore_ascii_case("cbor"))
         {
             // Opening a pipe would wait for ever.
             let fault = (!path.is_file()).then(|| "not a regular file".into());
-            inputs.push(Input { path, fault });
+            inputs.push(listed(path, fault));
         }
     }
 }

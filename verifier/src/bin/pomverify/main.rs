@@ -4,14 +4,18 @@
 mod args;
 mod check;
 mod checkpoint;
+mod folder;
 mod hint;
 mod inputs;
 mod lock;
 mod memory;
 mod name;
+mod overall;
 mod progress;
 mod report;
+mod schedule;
 mod show;
+mod signal;
 mod store;
 mod terminal;
 mod triples;
@@ -19,11 +23,9 @@ mod triples;
 use std::collections::BTreeMap;
 use std::io;
 use std::process::ExitCode;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
-use std::sync::mpsc;
-use std::thread;
 
 use args::{Args, Command};
+use folder::Folder;
 use report::{Report, Verdict};
 
 fn main() -> ExitCode {
@@ -47,6 +49,14 @@ fn output_failed(error: &io::Error) -> u8 {
 }
 
 fn run(args: &Args) -> io::Result<u8> {
+    let place = args.checkpoint.as_deref().filter(|_| args.several);
+    let folder = match place.map(Folder::open).transpose() {
+        Ok(folder) => folder,
+        Err(cause) => {
+            terminal::note(&cause);
+            return Ok(2);
+        }
+    };
     let mut tally = BTreeMap::<Verdict, u64>::new();
     let mut emit = |report: Report| {
         *tally.entry(report.verdict).or_default() += 1;
@@ -65,7 +75,12 @@ fn run(args: &Args) -> io::Result<u8> {
             .iter()
             .for_each(|path| triples::check_file(path, args, &mut emit));
     } else {
-        check_all(&inputs::expand(&args.inputs), args, &mut emit);
+        let inputs = inputs::expand(&args.inputs);
+        schedule::check_all(inputs, args, folder.as_ref(), &mut emit);
+    }
+    let is_over = !matches!(tally.keys().max(), Some(Verdict::Interrupted(_)));
+    if let Some(folder) = folder.filter(|_| is_over) {
+        folder.close();
     }
     let total: u64 = tally.values().sum();
     if !args.quiet && (total > 1 || args.inputs.iter().any(|path| path.is_dir())) {
@@ -76,35 +91,4 @@ fn run(args: &Args) -> io::Result<u8> {
         terminal::note(&format!("{total} in all: {}", counts.join(", ")));
     }
     Ok(tally.keys().max().map_or(2, |worst| worst.exit_code()))
-}
-
-/// Checks several inputs at once, and emits their reports in order.
-fn check_all(inputs: &[inputs::Input], args: &Args, emit: &mut dyn FnMut(Report)) {
-    let workers = inputs.len().clamp(1, args.options.threads);
-    let mut options = args.options.clone();
-    options.threads /= workers;
-    let check = |input| check::check_input(input, args, &options);
-    let next = AtomicUsize::new(0);
-    let (sender, receiver) = mpsc::channel();
-    let mut emitted = 0;
-    thread::scope(|scope| {
-        for sender in vec![sender; if workers > 1 { workers } else { 0 }] {
-            let (next, check) = (&next, &check);
-            let _ = thread::Builder::new().spawn_scoped(scope, move || {
-                let claims = std::iter::repeat_with(|| next.fetch_add(1, SeqCst));
-                (claims.take_while(|&i| i < inputs.len()))
-                    .try_for_each(|i| sender.send((i, check(&inputs[i]))).ok())
-            });
-        }
-        let mut waiting = BTreeMap::new();
-        for (index, report) in receiver {
-            waiting.insert(index, report);
-            while let Some(report) = waiting.remove(&emitted) {
-                emit(report);
-                emitted += 1;
-            }
-        }
-    });
-    // All of them, if one worker is enough or the system gave no thread.
-    inputs[emitted..].iter().map(check).for_each(emit);
 }

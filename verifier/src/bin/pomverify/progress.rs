@@ -13,6 +13,8 @@ use crate::terminal::{self, lock};
 pub(crate) struct Progress {
     name: String,
     quiet: bool,
+    /// Whether the terminal's line is for the overall progress.
+    among_others: bool,
     counts: Mutex<Counts>,
 }
 
@@ -24,7 +26,20 @@ struct Counts {
     /// Steps of this run, as against those that a checkpoint supplied.
     fresh: u64,
     started: Option<Instant>,
+    /// From the start to the latest step.
+    elapsed: Duration,
     due: Duration,
+    has_ended: bool,
+}
+
+/// How far a check is, in fractions of all its steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Part {
+    pub has_ended: bool,
+    pub done: f64,
+    /// What this run did, and the time that it took.
+    pub fresh: f64,
+    pub seconds: f64,
 }
 
 impl Progress {
@@ -32,7 +47,31 @@ impl Progress {
         Self {
             name,
             quiet,
+            among_others: false,
             counts: Mutex::default(),
+        }
+    }
+
+    pub(crate) fn among_others(mut self, yes: bool) -> Self {
+        self.among_others = yes;
+        self
+    }
+
+    pub(crate) fn end(&self) {
+        let mut counts = lock(&self.counts);
+        counts.has_ended = true;
+        counts.by_task.clear();
+        terminal::release(self.id());
+    }
+
+    pub(crate) fn part(&self) -> Part {
+        let counts = lock(&self.counts);
+        let fraction = |steps: u64| steps.min(counts.planned) as f64 / counts.planned.max(1) as f64;
+        Part {
+            has_ended: counts.has_ended,
+            done: fraction(counts.done).max(counts.has_ended.into()),
+            fresh: fraction(counts.fresh),
+            seconds: counts.elapsed.as_secs_f64(),
         }
     }
 
@@ -45,18 +84,28 @@ impl Progress {
         std::ptr::from_ref(self).addr()
     }
 
-    fn draw(&self, counts: &mut Counts, elapsed: Duration) {
-        if terminal::is_terminal() {
-            counts.due = elapsed + Duration::from_millis(250);
-            let name = self.name.rsplit('/').next().unwrap_or_default();
-            terminal::status(self.id(), &format!("{}: {name}", counts.describe(elapsed)));
-        } else if elapsed < Duration::from_secs(5) {
-            counts.due = Duration::from_secs(5);
-        } else {
-            // Ever further apart, so that a log of days stays short.
-            counts.due = elapsed + elapsed.min(Duration::from_secs(300));
-            terminal::note(&format!("{}: {}", self.name, counts.describe(elapsed)));
+    fn draw(&self, counts: &mut Counts) {
+        if self.among_others && terminal::is_terminal() {
+            counts.due = Duration::MAX;
+            return;
         }
+        let (line, name) = (counts.describe(counts.elapsed), &self.name);
+        let live = format!("{line}: {}", name.rsplit('/').next().unwrap_or_default());
+        counts.due = tell(self.id(), counts.elapsed, &live, &format!("{name}: {line}"));
+    }
+}
+
+/// Shows the `live` line on a terminal or the `plain` one elsewhere, and says when the next is due.
+pub(crate) fn tell(owner: usize, elapsed: Duration, live: &str, plain: &str) -> Duration {
+    if terminal::is_terminal() {
+        terminal::status(owner, live);
+        elapsed + Duration::from_millis(250)
+    } else if elapsed < Duration::from_secs(5) {
+        Duration::from_secs(5)
+    } else {
+        terminal::note(plain);
+        // Ever further apart, so that a log of days stays short.
+        elapsed + elapsed.min(Duration::from_secs(300))
     }
 }
 
@@ -88,9 +137,9 @@ impl Monitor for Progress {
             let mut counts = lock(&self.counts);
             counts.record(task, done);
             counts.fresh += 1;
-            let elapsed = counts.started.map(|started| started.elapsed());
-            if let Some(elapsed) = elapsed.filter(|elapsed| *elapsed >= counts.due) {
-                self.draw(&mut counts, elapsed);
+            counts.elapsed = counts.started.map_or(Duration::ZERO, |at| at.elapsed());
+            if counts.started.is_some() && counts.elapsed >= counts.due {
+                self.draw(&mut counts);
             }
         }
         ControlFlow::Continue(())
