@@ -2,11 +2,13 @@
 
 mod chain;
 mod chart;
+mod ecpp;
 mod fermat;
 mod hint;
 mod hunt;
 mod kinds;
 mod memory;
+mod pari;
 mod prover;
 mod sieve;
 mod timing;
@@ -22,7 +24,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 13] = [
+const SECTIONS: [Section; 14] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -50,6 +52,7 @@ const SECTIONS: [Section; 13] = [
     ("forecast", hunt::forecast),
     ("kinds", kinds::run),
     ("chain", chain::run),
+    ("ecpp", ecpp::run),
     ("memory", || {
         [RECORD, 10 * RECORD].into_iter().for_each(memory::run)
     }),

@@ -22,6 +22,16 @@ pub trait Monitor {
     /// Opens a stage of `total` steps, and returns the state saved for it, if any.
     fn begin(&mut self, stage: &str, total: u64) -> Option<State>;
 
+    /// As [`begin`](Self::begin), for a stage whose steps are only a measure of its work.
+    fn begin_estimated(&mut self, stage: &str, total: u64) -> Option<State> {
+        self.begin(stage, total)
+    }
+
+    /// The name of the saved stage that the next to begin would be matched against.
+    fn saved_stage(&self) -> Option<&str> {
+        None
+    }
+
     /// Reports progress. `values` is costly, and is called only to save a checkpoint.
     ///
     /// # Errors

@@ -53,3 +53,13 @@ pub(crate) fn abbreviate(n: &Integer) -> String {
         len => format!("{}...{} ({len} digits)", &text[..12], &text[len - 12..]),
     }
 }
+
+/// A long time that is only an estimate: `40 minutes`, `3 days`.
+pub(crate) fn rough_duration(seconds: f64) -> String {
+    let units = [("years", 3.156e7), ("days", 86_400.0), ("hours", 3600.0)];
+    let unit = units.into_iter().find(|unit| seconds >= 2.0 * unit.1);
+    let (name, length) = unit.unwrap_or(("minutes", 60.0));
+    // Two figures are more than it deserves.
+    let scale = 10_f64.powf(((seconds / length).log10().floor() - 1.0).max(0.0));
+    format!("{:.0} {name}", (seconds / length / scale).round() * scale)
+}

@@ -156,7 +156,12 @@ fn degenerate_families_get_a_factor() {
 #[test]
 fn a_prime_out_of_reach_is_undecided_and_told_where_to_go() {
     let dir = Sandbox::default();
-    dir.pomprove(&["prove", "10^200+357"]).exits(3).says("ECPP");
+    // The least probable prime of 7,000 digits.
+    dir.pomprove(&["prove", "10^6999+4981"])
+        .exits(3)
+        .says("would take about")
+        .says("CM can decide it")
+        .says("pomprove import");
     let beside = ["prove", "cm(-7,1000010,0,9)", "--method", "pomerance"];
     dir.pomprove(&beside)
         .exits(3)

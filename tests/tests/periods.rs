@@ -153,12 +153,16 @@ fn the_cheaper_corollary_is_used() {
 #[test]
 fn primes_of_no_form_get_periods_by_default() {
     // Among them are an n − 1 that is nearly a power of 2, and one that is a primorial.
-    for number in ["2^32+15", "27*2^40+1", "200560490131", "2^128-159"] {
+    for number in [
+        "2^32+15",
+        "27*2^40+1",
+        "200560490131",
+        "10^20+39",
+        "2^128-159",
+    ] {
         let certificate = decide_and_cross_check(number, &by(Method::Periods)).unwrap();
         assert_eq!(criterion(&certificate), 3);
     }
-    let certificate = decide_and_cross_check("10^20+39", &Options::default()).unwrap();
-    assert_eq!(criterion(&certificate), 3);
 }
 
 #[test]
@@ -198,10 +202,9 @@ fn berrizbeitias_proofs_are_those_from_pari() {
 fn what_is_out_of_reach_is_undecided_with_the_cause() {
     let dir = Sandbox::default();
     let undecided = |args: &[&str]| dir.pomprove(&[&["prove"], args].concat()).exits(3);
-    undecided(&["2^512+75"]).says("over 512 bits").says("ECPP");
     undecided(&["2^512+75", "--method", "periods"])
         .says("over 512 bits")
-        .says("ECPP");
+        .says("--method auto");
     undecided(&["101", "--method", "periods"])
         .says("too small")
         .says("--method auto");
@@ -217,14 +220,15 @@ fn an_interrupted_proof_resumes_to_the_same_bytes() {
         "2^100-15",
         "-o",
         "p.cbor",
+        "--method=periods",
         "--checkpoint-interval",
         "0.02",
     ];
     dir.interrupt(&prove, "p.cbor.checkpoint.prev", "TERM")
         .exits(143)
         .says("saved");
-    dir.pomprove(&prove[..4]).exits(0).says("resuming");
-    whole.pomprove(&prove[..4]).exits(0);
+    dir.pomprove(&prove[..5]).exits(0).says("resuming");
+    whole.pomprove(&prove[..5]).exits(0);
     assert_eq!(dir.read("p.cbor"), whole.read("p.cbor"));
     dir.pomverify(&["p.cbor", "--expect", "2^100-15"]).exits(0);
 }

@@ -47,6 +47,7 @@ fn carmichael_numbers_and_prime_powers_are_composite_by_every_method() {
         Method::Kummer,
         Method::Periods,
         Method::Berrizbeitia,
+        Method::Chain,
     ] {
         let mut options = Options::default();
         options.method = method;

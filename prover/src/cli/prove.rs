@@ -33,6 +33,7 @@ Numbers:
 Examples:
   pomprove prove 'J(1129)'
   pomprove prove '3*2^827-1' -o riesel.cbor --note 'discoverer=Your Name'
+  pomprove prove '10^200+357'
   pomprove prove 'F(16253)' --segments 8
   pomprove prove 'J(83578)' --hint
 
@@ -65,7 +66,7 @@ pub(crate) struct Args {
 
 pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     let number = input::number(&args.number)?;
-    let options = Options {
+    let mut options = Options {
         method: args.method,
         segments: args.segments,
         notes: args.notes.to_map()?,
@@ -79,7 +80,11 @@ pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
             "--hint writes beside the certificate, so that needs a file".into(),
         ));
     }
-    check_in_advance(&number, &options, &output)?;
+    let old = check_in_advance(&number, &options, &output)?;
+    // The command that once wrote a proof by periods finds that its work is there.
+    if let (Method::Auto, Some(Proof::Periods(_))) = (options.method, old) {
+        options.method = Method::Periods;
+    }
 
     let checkpoint = args
         .checkpoint
@@ -134,7 +139,12 @@ fn add_hint(
 }
 
 /// Finds now, and not after hours, what would keep the certificate from being written.
-fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result<(), Error> {
+/// Returns the proof that is there already, if it may be the same.
+fn check_in_advance(
+    number: &Number,
+    options: &Options,
+    output: &Path,
+) -> Result<Option<Proof>, Error> {
     let n = nat(number.value());
     // Every residue is at most as long as n, and a proof has at least bits/2 doublings to divide.
     let segments = options
@@ -157,16 +167,15 @@ fn check_in_advance(number: &Number, options: &Options, output: &Path) -> Result
     encode(&sample)?;
 
     let Some(file) = store::existing(output)? else {
-        return store::require_writable(output);
+        return store::require_writable(output).map(|()| None);
     };
-    let old = Certificate::read(file);
-    let may_be_the_same = old.is_ok_and(|old| {
+    let may_be_the_same = Certificate::read(file).ok().filter(|old| {
         let segments_differ = matches!(&old.proof,
             Proof::Pomerance(proof) if proof.segments() != proof.r.min(options.segments.into()));
         old.n == sample.n && old.notes == sample.notes && !segments_differ
     });
     may_be_the_same
-        .then_some(())
+        .map(|old| Some(old.proof))
         .ok_or_else(|| store::already_exists(output))
 }
 

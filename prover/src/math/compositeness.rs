@@ -1,8 +1,8 @@
 //! Quick, exact proofs of compositeness: trial division, and strong tests.
 
 use rug::Integer;
-use rug::integer::IsPrime;
 
+use super::factors::is_probable_prime;
 use crate::Reason;
 
 /// Above this size the strong tests would take longer than a user waits without progress.
@@ -26,7 +26,12 @@ pub(crate) fn easy_factor(n: &Integer) -> Option<Integer> {
 
 /// Unmasks an odd Fermat pseudoprime, such as a Carmichael number.
 pub(crate) fn strong_witness(n: &Integer) -> Option<Reason> {
-    if n.significant_bits() > STRONG_TEST_BITS || n.is_probably_prime(24) != IsPrime::No {
+    (n.significant_bits() <= STRONG_TEST_BITS).then(|| strong_witness_at_any_size(n))?
+}
+
+/// As [`strong_witness`], for a number that has given cause to wait for it.
+pub(crate) fn strong_witness_at_any_size(n: &Integer) -> Option<Reason> {
+    if is_probable_prime(n) {
         return None;
     }
     let witness = (2..200).find_map(|base| strong_test(n, base));

@@ -1,6 +1,6 @@
 //! Polynomials of modest degree modulo a number that may turn out composite.
 
-use rug::Integer;
+use rug::{Assign, Integer};
 
 use crate::error::Failure;
 use crate::math::modular::divide;
@@ -79,6 +79,44 @@ impl Polynomials<'_> {
 
     pub(crate) fn remainder(self, f: &[Integer], g: &[Integer]) -> Result<Polynomial, Failure> {
         self.divide(f, g).map(|[_, remainder]| remainder)
+    }
+
+    /// (X + shift)^exponent modulo a monic f of degree 2 or more. Each coefficient is reduced only once a bit.
+    pub(crate) fn linear_power(self, shift: u32, exponent: &Integer, f: &[Integer]) -> Polynomial {
+        let degree = f.len().saturating_sub(1).max(1);
+        let mut power = vec![Integer::new(); degree];
+        let mut wide = vec![Integer::new(); 2 * degree];
+        power[0] += 1;
+        for bit in (0..exponent.significant_bits()).rev() {
+            wide.iter_mut().for_each(|term| term.assign(0));
+            for (i, x) in power.iter().enumerate() {
+                for (term, y) in wide[i..].iter_mut().zip(&power[..i]) {
+                    *term += x * y;
+                }
+            }
+            wide.iter_mut().for_each(|term| *term <<= 1);
+            for (term, x) in wide.iter_mut().step_by(2).zip(&power) {
+                *term += x * x;
+            }
+            if exponent.get_bit(bit) {
+                for i in (0..wide.len()).rev() {
+                    let (lower, upper) = wide.split_at_mut(i);
+                    upper[0] *= shift;
+                    upper[0] += lower.last().unwrap_or(&Integer::ZERO);
+                }
+            }
+            for i in (0..degree).rev() {
+                let (lower, upper) = wide.split_at_mut(i + degree);
+                upper[0] %= self.0;
+                for (term, y) in lower[i..].iter_mut().zip(f) {
+                    *term -= &upper[0] * y;
+                }
+            }
+            for (x, term) in power.iter_mut().zip(&wide) {
+                x.assign(term % self.0);
+            }
+        }
+        self.of(power)
     }
 
     /// The monic gcd, and the s and t for which it is s·f + t·g.

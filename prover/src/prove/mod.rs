@@ -8,7 +8,7 @@ use crate::error::Failure;
 use crate::math::bytes::nat;
 use crate::math::compositeness;
 use crate::methods::pomerance::{Walker, cm, hint, small, supersingular};
-use crate::methods::{fermat, kummer, periods};
+use crate::methods::{chain, fermat, kummer, periods};
 use crate::monitor::{Monitor, Silent};
 use crate::number::{Form, Number, kummer_shape};
 use crate::ring::{ExactRing, Ring, RingOptions};
@@ -25,10 +25,12 @@ pub enum Method {
     Pomerance,
     /// A point on a Kummer surface, for 4m^2*5^n-1.
     Kummer,
-    /// Elliptic periods, for a prime of no special form.
+    /// Elliptic periods, for a prime of up to 512 bits.
     Periods,
     /// Berrizbeitia's criterion, where N-1 has a divisor of the right size.
     Berrizbeitia,
+    /// A chain for any prime: from N-1 or N+1, or else by elliptic curves (ECPP).
+    Chain,
 }
 
 /// How to prove. Start from `Options::default()` and set fields.
@@ -97,7 +99,12 @@ pub(crate) fn prove_on(
         Err(Failure::Factor(factor)) => return Ok(Verdict::Composite(Reason::Factor(factor))),
         Err(Failure::Error(error)) => return Err(error),
         Err(Failure::OutOfReach(why)) => why,
-        Err(Failure::Suspect | Failure::Refuted) => "its proof failed".into(),
+        Err(Failure::Suspect | Failure::Refuted) => {
+            match compositeness::strong_witness_at_any_size(number.value()) {
+                Some(reason) => return Ok(Verdict::Composite(reason)),
+                None => "its proof failed".into(),
+            }
+        }
     };
     let advice = job.advice();
     Ok(Verdict::Undecided(format!(
@@ -176,7 +183,7 @@ impl Job<'_> {
         }
     }
 
-    /// The methods for any probable prime of modest size. `why` says what stopped the others.
+    /// The methods for any probable prime. `why` says what stopped the others.
     fn regardless_of_form(&mut self, ring: &mut dyn Ring, why: String) -> Result<Proof, Failure> {
         let n = self.number.value();
         match (self.options.method, n.significant_bits()) {
@@ -184,15 +191,27 @@ impl Job<'_> {
             (Method::Auto | Method::Pomerance, ..=small::MAX_BITS) => {
                 small::prove(&mut self.walker(ring)).map(Proof::from)
             }
-            (Method::Auto, ..=periods::MAX_BITS) | (Method::Periods, _) => {
+            (Method::Periods, _) => periods::prove(n, self.monitor),
+            // A proof that was begun by periods is finished by them.
+            (Method::Auto, _)
+                if self
+                    .monitor
+                    .saved_stage()
+                    .is_some_and(periods::is_own_stage) =>
+            {
                 periods::prove(n, self.monitor)
             }
             (Method::Berrizbeitia, _) => periods::prove_berrizbeitia(n, self.monitor),
-            (Method::Auto, _) => {
-                let limit = periods::MAX_BITS;
-                Err(Failure::OutOfReach(format!(
-                    "{why}, and it has over {limit} bits"
-                )))
+            (Method::Auto | Method::Chain, _) => {
+                let threads = self.options.threads;
+                match chain::prove(ring, threads, self.monitor) {
+                    Err(Failure::Suspect) if !ring.is_exact() => {
+                        let note = "the proof failed; repeating it in exact arithmetic";
+                        self.monitor.note(note);
+                        chain::prove(&mut ExactRing::new(n), threads, self.monitor)
+                    }
+                    outcome => outcome,
+                }
             }
             (Method::Pomerance | Method::Kummer, _) => Err(Failure::OutOfReach(why)),
         }
@@ -200,12 +219,13 @@ impl Job<'_> {
 
     /// What would decide a number that the methods tried did not.
     fn advice(&self) -> &'static str {
-        let bits = self.number.value().significant_bits();
         let has_form = !matches!(self.number.form(), Form::Plain);
-        if self.options.method != Method::Auto && (has_form || bits <= periods::MAX_BITS) {
-            "Try --method auto"
-        } else {
-            "A general ECPP prover (CM, Primo, or primecert in PARI/GP) can decide it, and `pomprove import` takes its proof"
+        match self.options.method {
+            Method::Chain if has_form => "Try --method auto",
+            Method::Auto | Method::Chain => {
+                "Andreas Enge's CM can decide it on a cluster, and `pomprove import` takes its proof"
+            }
+            _ => "Try --method auto",
         }
     }
 

@@ -14,29 +14,30 @@ pub(crate) struct ExactRing {
 
 struct Modulus {
     n: Integer,
-    /// (h, e) with N = h·2ᵉ − 1, where shifts reduce faster than a division by N.
-    riesel: Option<(Integer, u32)>,
+    /// (h, e, c) with N = h·2ᵉ − c and c = ±1, where shifts reduce faster than a division by N.
+    shape: Option<(Integer, u32, i32)>,
 }
 
-/// Below this many trailing one bits, a division by N is as fast as shifts.
+/// Below this e, a division by N is as fast as shifts.
 const LEAST_SHIFT: u32 = 512;
 
 impl Modulus {
     fn new(n: &Integer) -> Self {
-        let e = n.find_zero(0).unwrap_or(0);
+        let c = if n.get_bit(1) { 1 } else { -1 };
+        let e = Integer::from(n + c).find_one(0).unwrap_or(0);
         let shaped = e >= LEAST_SHIFT && e >= n.significant_bits() / 2;
         Self {
             n: n.clone(),
-            riesel: shaped.then(|| (Integer::from(n + 1) >> e, e)),
+            shape: shaped.then(|| (Integer::from(n + c) >> e, e, c)),
         }
     }
 
     fn reduce(&self, mut x: Integer) -> Integer {
-        if let Some((h, e)) = &self.riesel {
-            // x = (q·h + s)·2ᵉ + low, and h·2ᵉ ≡ 1.
+        if let Some((h, e, c)) = &self.shape {
+            // x = (q·h + s)·2ᵉ + low, and h·2ᵉ ≡ c.
             let (q, s) = Integer::from(&x >> *e).div_rem(h.clone());
             x.keep_bits_mut(*e);
-            x += q + (s << *e);
+            x += q * *c + (s << *e);
         }
         x.modulo(&self.n)
     }

@@ -9,6 +9,7 @@ mod exact;
 mod fast;
 mod kernels;
 mod pace;
+mod powers;
 mod precision;
 mod program;
 mod quotient;
@@ -28,6 +29,7 @@ use quotient::Quotient;
 
 pub(crate) use choice::Kernel;
 pub(crate) use exact::ExactRing;
+pub(crate) use powers::{Power, power_lanes, powers};
 
 /// How a ring may use the machine. No option changes a result.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -46,6 +46,8 @@ pub(crate) struct Session {
     begun: usize,
     progress: Progress,
     show_progress: bool,
+    /// Whether steps in a second would mean anything in this stage.
+    show_rate: bool,
     /// Steps before and after the current stage that progress counts with it.
     before: u64,
     after: u64,
@@ -77,6 +79,7 @@ impl Session {
             begun: 0,
             progress: Progress::default(),
             show_progress: true,
+            show_rate: true,
             before: 0,
             after: 0,
             announced: None,
@@ -158,6 +161,7 @@ impl Monitor for Session {
             });
         }
         self.begun += 1;
+        self.show_rate = true;
 
         // A stage that was announced continues the count of the one before.
         if self.after == 0 {
@@ -169,6 +173,16 @@ impl Monitor for Session {
         self.progress
             .start(label, done, self.before + total + self.after);
         saved
+    }
+
+    fn begin_estimated(&mut self, name: &str, total: u64) -> Option<State> {
+        let saved = self.begin(name, total);
+        self.show_rate = false;
+        saved
+    }
+
+    fn saved_stage(&self) -> Option<&str> {
+        self.stages.get(self.begun).map(|stage| &*stage.name)
     }
 
     fn advance(&mut self, done: u64, values: &dyn Fn() -> Vec<Integer>) -> Result<(), Error> {
@@ -184,7 +198,8 @@ impl Monitor for Session {
         if self.show_progress {
             let speed = |rate: f64| format!("{rate:.*} steps/s", if rate < 100.0 { 2 } else { 0 });
             self.progress.update(self.before + done, |rate| {
-                rate.map(|rate| (Need::Low, speed(rate)))
+                rate.filter(|_| self.show_rate)
+                    .map(|rate| (Need::Low, speed(rate)))
                     .into_iter()
                     .collect()
             });

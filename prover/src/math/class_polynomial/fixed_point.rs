@@ -1,4 +1,4 @@
-//! Complex numbers in binary fixed point, for the values of the j-function.
+//! Complex numbers in binary fixed point, for the values of modular functions.
 
 use rug::Integer;
 
@@ -18,6 +18,12 @@ impl Fixed {
         [self.unit(), Integer::new()]
     }
 
+    /// The integer that a real number is very near to.
+    pub(crate) fn round(self, real: Integer) -> Option<Integer> {
+        let (nearest, error) = real.div_rem_round(self.unit());
+        (error.significant_bits() + 32 < self.0).then_some(nearest)
+    }
+
     pub(crate) fn mul(self, [a, b]: &Complex, [c, d]: &Complex) -> Complex {
         [Integer::from(a * c) - b * d, Integer::from(a * d) + b * c].map(|part| part >> self.0)
     }
@@ -34,7 +40,11 @@ impl Fixed {
 
     /// z^(2^count).
     pub(crate) fn squared(self, z: Complex, count: u32) -> Complex {
-        (0..count).fold(z, |z, _| self.mul(&z, &z))
+        let square = |[a, b]: Complex, _| {
+            let cross = Integer::from(&a * &b) >> (self.0 - 1);
+            [(Integer::from(&a + &b) * (a - b)) >> self.0, cross]
+        };
+        (0..count).fold(z, square)
     }
 
     /// Machin's 16·arctan(1/5) − 4·arctan(1/239).

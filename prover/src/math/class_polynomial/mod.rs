@@ -1,14 +1,17 @@
-//! Hilbert class polynomials, from the values of the j-function.
+//! Hilbert class polynomials and their roots, from the values of modular functions.
 //!
 //! An error here could only cost a proof, since the curve that results is checked.
 
-use std::f64::consts::{LOG2_E, PI};
-
 mod fixed_point;
+mod forms;
+mod invariants;
+mod tower;
 
 use rug::Integer;
 
-use fixed_point::{Complex, Fixed, accumulate};
+pub(crate) use forms::class_numbers;
+pub(crate) use invariants::Invariant;
+pub(crate) use tower::j_invariant;
 
 /// Whether −delta is the discriminant of a maximal order.
 pub(crate) fn is_fundamental(delta: u32) -> bool {
@@ -20,44 +23,14 @@ pub(crate) fn is_fundamental(delta: u32) -> bool {
     }
 }
 
-/// A reduced form ax² + bxy + cy² with b ≥ 0.
-struct Form {
-    a: u32,
-    b: u32,
-    /// Whether −b gives another class. Its j is the conjugate; otherwise j is real.
-    paired: bool,
-}
-
-fn reduced_forms(delta: u32) -> Vec<Form> {
-    let pairs = (1..=(delta / 3).isqrt()).flat_map(|a| (0..=a).map(move |b| (a, b)));
-    let form = |(a, b): (u32, u32)| {
-        let (c, rest) = ((b * b + delta) / (4 * a), (b * b + delta) % (4 * a));
-        let paired = 0 < b && b < a && a < c;
-        (rest == 0 && c >= a).then_some(Form { a, b, paired })
-    };
-    pairs.filter_map(form).collect()
-}
-
-/// The coefficients from the constant term up, for a fundamental −delta above −2²⁰. `None` if they
-/// did not come out as integers.
+/// The coefficients from the constant term up, for a fundamental −delta. `None` if they did not come
+/// out as integers.
 pub(crate) fn class_polynomial(delta: u32) -> Option<Vec<Integer>> {
-    let forms = reduced_forms(delta);
-    // 1 + |j| < 16/|q|, where |q| = exp(−π√Δ/a). The product of these bounds every coefficient.
-    let root_bits = |form: &Form| {
-        let bits = (PI * LOG2_E * f64::from(delta).sqrt() / f64::from(form.a)) as u32 + 5;
-        if form.paired { 2 * bits } else { bits }
-    };
-    let height: u32 = forms.iter().map(root_bits).sum();
-    let halvings = height.isqrt() + 12;
-    let fixed = Fixed(height + halvings + 96);
-    let (pi, root) = (fixed.pi(), (Integer::from(delta) << (2 * fixed.0)).sqrt());
-
+    let forms = forms::reduced_forms(delta);
+    let (fixed, values) = Invariant::J.values(delta, &forms);
     let mut product = vec![fixed.unit()];
-    for &Form { a, b, paired } in &forms {
-        // −2πiτ, for τ = (−b + i√Δ)/2a.
-        let exponent = [(pi.clone() * &root) >> fixed.0, pi.clone() * b].map(|part| part / a);
-        let [re, im] = j_invariant(fixed, &fixed.exp(exponent, halvings));
-        let factor = if paired {
+    for (form, [re, im]) in forms.iter().zip(values) {
+        let factor = if form.is_paired() {
             let norm = (re.clone().square() + im.square()) >> fixed.0;
             vec![norm, re * -2, fixed.unit()]
         } else {
@@ -71,19 +44,37 @@ pub(crate) fn class_polynomial(delta: u32) -> Option<Vec<Integer>> {
         }
         product = next.into_iter().map(|c| c >> fixed.0).collect();
     }
-    let round = |c: Integer| {
-        let (nearest, error) = c.div_rem_round(fixed.unit());
-        (error.significant_bits() + 32 < fixed.0).then_some(nearest)
-    };
-    product.into_iter().map(round).collect()
+    product.into_iter().map(|c| fixed.round(c)).collect()
 }
 
-/// j = (256f + 1)³/f with f = q·∏(1 + qᵏ)²⁴. It takes 1/q, as q itself has few significant bits.
-fn j_invariant(fixed: Fixed, q_inverse: &Complex) -> Complex {
-    let q = fixed.div(&fixed.one(), q_inverse);
-    let ratio = fixed.div(&fixed.euler(&fixed.mul(&q, &q)), &fixed.euler(&q));
-    let f_over_q = fixed.squared(fixed.cube(&ratio), 3);
-    let mut base = fixed.one();
-    accumulate(&mut base, 256, &fixed.mul(&q, &f_over_q));
-    fixed.mul(q_inverse, &fixed.div(&fixed.cube(&base), &f_over_q))
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::math::factors::is_probable_prime;
+    use crate::math::roots::SquareRoots;
+
+    #[test]
+    fn class_numbers_are_those_of_pari() {
+        // PARI/GP: sum(d = 3, 20000, if(isfundamental(-d), d * qfbclassno(-d)))
+        let numbers = class_numbers(20_000);
+        let fundamental = (3..=20_000).filter(|&delta| is_fundamental(delta));
+        let term = |delta: u32| u64::from(delta) * u64::from(numbers[delta as usize]);
+        assert_eq!(fundamental.map(term).sum::<u64>(), 3_173_672_678);
+    }
+
+    #[test]
+    fn the_tower_gives_a_root_of_the_class_polynomial() {
+        // The last three have the class groups 3×3, 2×2×2×2 and 9×3.
+        let deltas = (3..700).chain([4027, 5460, 3299]);
+        for delta in deltas.filter(|&delta| is_fundamental(delta)) {
+            let norms = (1_u128 << 40..).map(|t| Integer::from(t * t + u128::from(delta)));
+            let n = &norms.into_iter().find(is_probable_prime).unwrap();
+            let j = j_invariant(delta, &SquareRoots::new(n).unwrap()).unwrap();
+            let polynomial = class_polynomial(delta).unwrap();
+            let value = polynomial
+                .iter()
+                .rfold(Integer::new(), |sum, c| sum * &j + c);
+            assert!(value.is_divisible(n), "{delta}");
+        }
+    }
 }

@@ -14,8 +14,9 @@ use super::criterion::{MAX_DEGREE, criterion};
 use super::curve::{Curve, Point};
 use crate::error::Failure;
 use crate::math::class_polynomial::{class_polynomial, is_fundamental};
+use crate::math::cornacchia::trace;
 use crate::math::modular::{divide, least_such_that};
-use crate::math::roots::{polynomial_root, square_root, trace};
+use crate::math::roots::{polynomial_root, square_root};
 
 /// The search ends at this discriminant. Most end below a thirtieth of it.
 const MAX_DELTA: u32 = 1 << 18;

@@ -12,6 +12,13 @@ use crate::math::bytes::nat;
 use crate::methods::stage::repeat;
 use crate::monitor::Monitor;
 
+const STAGE: &str = "powering in degree ";
+
+/// Whether a stage of this name is part of a proof by periods.
+pub(crate) fn is_own_stage(name: &str) -> bool {
+    name.starts_with(STAGE)
+}
+
 /// Proves a probable prime by elliptic periods.
 pub(crate) fn prove(n: &Integer, monitor: &mut dyn Monitor) -> Result<Proof, Failure> {
     admit(n)?;
@@ -34,7 +41,7 @@ pub(crate) fn frobenius_shift(
     let eta = if strong { &ring.eta } else { &Integer::ZERO };
     let base = &ring.period(0) - &ring.constant(eta);
     let steps = n.significant_bits() - 1;
-    let stage = format!("powering in degree {d}");
+    let stage = format!("{STAGE}{d}");
     let power = repeat(monitor, &stage, steps, base.values.clone(), |i, values| {
         let mut power = Element::from_values(ring, values.to_vec()).square();
         if n.get_bit(steps - 1 - i) {

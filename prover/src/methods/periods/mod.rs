@@ -46,7 +46,7 @@ use crate::error::Failure;
 use crate::math::compositeness::easy_factor;
 pub(crate) use berrizbeitia::prove as prove_berrizbeitia;
 pub use element::Element;
-pub(crate) use elliptic::prove;
+pub(crate) use elliptic::{is_own_stage, prove};
 pub use error::RingError;
 pub use ring::{Parameters, PeriodRing};
 

@@ -14,6 +14,8 @@ mod columns;
 mod rows;
 
 mod dft;
+#[cfg(target_arch = "x86_64")]
+pub(super) mod ifma;
 mod passes;
 mod portable;
 mod run;

@@ -1,0 +1,135 @@
+//! Threads that help one leader, with long jobs and with shares of its loops.
+//!
+//! The leader never waits for a helper that is busy with a job, as it would in a pool with fork and join.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
+use std::thread;
+use std::time::Duration;
+
+use crate::Error;
+
+/// Called by the leader between pieces of work. An error stops the work.
+pub(super) type Poll<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
+
+type Job = Box<dyn FnOnce() + Send>;
+
+/// The jobs that wait, or `None` once the crew is dismissed.
+struct Queue(Mutex<Option<VecDeque<Job>>>, Condvar);
+
+impl Queue {
+    fn jobs(&self) -> MutexGuard<'_, Option<VecDeque<Job>>> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn next(&self) -> Option<Job> {
+        let is_idle =
+            |jobs: &mut Option<VecDeque<Job>>| jobs.as_ref().is_some_and(|j| j.is_empty());
+        self.1
+            .wait_while(self.jobs(), is_idle)
+            .ok()?
+            .as_mut()?
+            .pop_front()
+    }
+}
+
+pub(super) struct Crew {
+    queue: Arc<Queue>,
+    helpers: usize,
+}
+
+impl Crew {
+    /// The leader is one of the threads. If the system refuses others, it does their work.
+    pub(super) fn new(threads: usize) -> Self {
+        let queue = Arc::new(Queue(Mutex::new(Some(VecDeque::new())), Condvar::new()));
+        let start = |_| {
+            let queue = queue.clone();
+            let work = move || std::iter::from_fn(|| queue.next()).for_each(|job| job());
+            thread::Builder::new().spawn(work).ok()
+        };
+        let helpers = (1..threads).map_while(start).count();
+        Self { queue, helpers }
+    }
+
+    /// Leaves a job to the helpers, or does it now if there are none.
+    pub(super) fn start(&self, job: impl FnOnce() + Send + 'static) {
+        if self.helpers == 0 {
+            job();
+        } else if let Some(jobs) = self.queue.jobs().as_mut() {
+            jobs.push_back(Box::new(job));
+            self.queue.1.notify_one();
+        }
+    }
+
+    /// Does a job that waits, and says whether there was one.
+    pub(super) fn lend_a_hand(&self) -> bool {
+        let job = self.queue.jobs().as_mut().and_then(VecDeque::pop_front);
+        job.map(|job| job()).is_some()
+    }
+
+    /// f(0), …, f(count − 1).
+    pub(super) fn map<R: Send + 'static>(
+        &self,
+        count: usize,
+        f: impl Fn(usize) -> R + Send + Sync + 'static,
+        poll: Poll,
+    ) -> Result<Vec<R>, Error> {
+        self.map_until(count, f, |_| false, poll)
+    }
+
+    /// As [`map`](Self::map), up to and with the first result that `is_last`.
+    pub(super) fn map_until<R: Send + 'static>(
+        &self,
+        count: usize,
+        f: impl Fn(usize) -> R + Send + Sync + 'static,
+        is_last: fn(&R) -> bool,
+        poll: Poll,
+    ) -> Result<Vec<R>, Error> {
+        let (next, end) = (AtomicUsize::new(0), Arc::new(AtomicUsize::new(count)));
+        let shared_end = end.clone();
+        let one = Arc::new(move || {
+            let i = Some(next.fetch_add(1, SeqCst)).filter(|&i| i < shared_end.load(SeqCst))?;
+            let result = f(i);
+            if is_last(&result) {
+                shared_end.fetch_min(i + 1, SeqCst);
+            }
+            Some((i, result))
+        });
+        let (sender, receiver) = mpsc::channel();
+        for sender in vec![sender; self.helpers.min(count.saturating_sub(1))] {
+            let one = one.clone();
+            self.start(move || drop(std::iter::from_fn(&*one).try_for_each(|r| sender.send(r))));
+        }
+        let mut results = BTreeMap::new();
+        let mut whole = Vec::new();
+        while whole.len() < end.load(SeqCst) {
+            results.extend(one().map_or_else(|| wait(&receiver), |own| Ok(Some(own)))?);
+            results.extend(receiver.try_iter());
+            while let Some(result) = results.remove(&whole.len()) {
+                whole.push(result);
+            }
+            poll()?;
+        }
+        whole.truncate(end.load(SeqCst));
+        Ok(whole)
+    }
+}
+
+/// A result, if one comes before it is time to poll.
+pub(super) fn wait<R>(receiver: &Receiver<R>) -> Result<Option<R>, Error> {
+    match receiver.recv_timeout(Duration::from_millis(100)) {
+        Ok(result) => Ok(Some(result)),
+        Err(RecvTimeoutError::Timeout) => Ok(None),
+        Err(RecvTimeoutError::Disconnected) => Err(Error::Hardware),
+    }
+}
+
+/// A helper ends once it is through with what it has begun. Nobody waits for that.
+impl Drop for Crew {
+    fn drop(&mut self) {
+        *self.queue.jobs() = None;
+        self.queue.1.notify_all();
+    }
+}
