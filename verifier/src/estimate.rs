@@ -16,11 +16,11 @@ const DIVISIONS: u64 = 350;
 
 /// Products are timed at no more than this size, which takes little time and memory.
 const TIMED_BITS: u64 = 1 << 21;
-/// Bytes of memory for each byte of the modulus, measured at their worst: with the transform, whose
-/// length is a power of 2, and with GMP, which also takes over above `TRANSFORM_BITS`.
+/// Bytes of memory for each byte of the modulus, measured at their worst: with the transform, and
+/// with GMP, which also takes over above `TRANSFORM_BITS`.
 const TRANSFORM_MEMORY: u64 = 90;
 const GMP_MEMORY: u64 = 20;
-const TRANSFORM_BITS: u64 = 70_000_000;
+const TRANSFORM_BITS: u64 = 80_000_000;
 /// The program itself, and a thread's stack.
 const FIXED_BYTES: u64 = 8 << 20;
 

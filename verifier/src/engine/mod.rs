@@ -1,14 +1,14 @@
 //! Arithmetic modulo n, behind the small interface that the checks are written against.
 
+#[cfg_attr(
+    not(all(feature = "fft", target_pointer_width = "64")),
+    path = "no_fft.rs"
+)]
+mod fft;
 mod guard;
 mod helper;
 mod modular;
 mod multiplier;
-#[cfg_attr(
-    not(all(feature = "ntt", target_arch = "x86_64", target_pointer_width = "64")),
-    path = "no_ntt.rs"
-)]
-mod ntt;
 mod reduction;
 #[cfg(test)]
 mod tests;

@@ -5,10 +5,10 @@
 use rug::Integer;
 
 use super::Engine;
-use super::ntt::{Plan, Spectrum};
+use super::fft::{Plan, Spectrum};
 
 /// GMP is faster when an operand is shorter than this.
-pub(super) const TRANSFORM_BITS: u32 = 5_500;
+pub(super) const TRANSFORM_BITS: u32 = 4_000;
 
 #[derive(Clone)]
 pub(super) struct Multiplier(Option<Plan>);
@@ -23,7 +23,7 @@ impl Multiplier {
     /// For products of an `a_bits` by a `b_bits` number. Any other is right too, only slower.
     pub(super) fn new(engine: Engine, a_bits: u32, b_bits: u32) -> Self {
         let wanted = engine == Engine::Auto && a_bits.min(b_bits) >= TRANSFORM_BITS;
-        Self(wanted.then(|| Plan::new(a_bits, b_bits)).flatten())
+        Self(wanted.then(|| Plan::new(a_bits.max(b_bits))).flatten())
     }
 
     pub(super) fn is_gmp(&self) -> bool {
@@ -61,7 +61,7 @@ impl Multiplier {
         let (a, b) = (a.significant_bits(), b.significant_bits());
         self.0
             .as_ref()
-            .filter(|plan| a >= TRANSFORM_BITS / 2 && plan.fits(a, b))
+            .filter(|plan| a >= TRANSFORM_BITS / 2 && plan.fits(a.max(b)))
     }
 }
 

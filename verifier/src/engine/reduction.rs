@@ -10,7 +10,7 @@ use super::multiplier::{Factor, Multiplier};
 
 /// The sizes of n from which each way beats GMP's division.
 pub(super) const FOLD_BITS: u32 = 2_500;
-pub(super) const BARRETT_BITS: u32 = 7_000;
+pub(super) const BARRETT_BITS: u32 = 4_000;
 /// The longest c, and the most by which t may be longer than half of n.
 pub(super) const C_BITS: u32 = 256;
 pub(super) const T_EXCESS: u32 = 32;

@@ -8,11 +8,11 @@ pub enum Plan {}
 pub struct Spectrum;
 
 impl Plan {
-    pub fn new(_: u32, _: u32) -> Option<Self> {
+    pub fn new(_: u32) -> Option<Self> {
         None
     }
 
-    pub fn fits(&self, _: u32, _: u32) -> bool {
+    pub fn fits(&self, _: u32) -> bool {
         match *self {}
     }
 

@@ -1,0 +1,158 @@
+//! Exact products by a Fourier transform in doubles, at sizes where [`size`] proves that rounding is right.
+//!
+//! It is written once over a vector type, for any processor with a fused multiply-add.
+
+mod digits;
+mod lanes;
+mod roots;
+mod size;
+mod stages;
+#[cfg(test)]
+mod tests;
+mod twist;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+use std::sync::{Arc, Mutex};
+use std::thread::{self, ThreadId};
+use std::{hint, mem};
+
+use rug::Integer;
+
+use lanes::{LANES, Row, Vector};
+use roots::Root;
+use size::Size;
+use stages::Stages;
+use twist::Twist;
+#[cfg(target_arch = "x86_64")]
+use x86::kernels;
+
+/// Products of magnitudes up to one size.
+#[derive(Clone)]
+pub(super) struct Plan(Arc<Tables>);
+
+struct Tables {
+    size: Size,
+    kernel: Kernel,
+    twist: Twist,
+    stages: Stages,
+    /// Buffers to use again, since fresh pages cost about as much as transforming them. Each
+    /// goes back to the thread that last had it in its cache.
+    spare: Mutex<Vec<(ThreadId, Vec<Row>)>>,
+}
+
+/// A number's transform.
+pub(super) struct Spectrum {
+    values: Vec<Row>,
+    plan: Plan,
+}
+
+impl Drop for Spectrum {
+    fn drop(&mut self) {
+        if let Ok(mut spare) = self.plan.0.spare.lock() {
+            spare.push((thread::current().id(), mem::take(&mut self.values)));
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+enum Task<'a> {
+    Transform(&'a Integer),
+    Square(&'a Integer),
+    MulBy(&'a Integer, &'a [Row]),
+    Mul(&'a [Row], &'a [Row]),
+}
+
+impl Plan {
+    /// For operands of up to so many bits. `None` if no size is exact, or the processor too old.
+    pub(super) fn new(bits: u32) -> Option<Self> {
+        let size = Size::all().find(|size| size.room() > bits as usize)?;
+        Some(Self::with(size, *kernels().first()?))
+    }
+
+    fn with(size: Size, kernel: Kernel) -> Self {
+        // Once it has freed a block this large, glibc stops handing the pages of shorter
+        // temporaries back to the system, only to fault them in again for the next product.
+        drop(hint::black_box(Vec::<Row>::with_capacity(size.rows)));
+        let root = Root::new(4 * LANES * size.rows);
+        Self(Arc::new(Tables {
+            size,
+            kernel,
+            twist: Twist::new(size, &root),
+            stages: Stages::new(size, &root.power(4 * LANES)),
+            spare: Mutex::default(),
+        }))
+    }
+
+    /// Whether a number of this length may be an operand.
+    pub(super) fn fits(&self, bits: u32) -> bool {
+        self.0.size.room() > bits as usize
+    }
+
+    pub(super) fn transform(&self, a: &Integer) -> Spectrum {
+        self.run(Task::Transform(a)).0
+    }
+
+    pub(super) fn mul(&self, a: &Spectrum, b: &Spectrum) -> Integer {
+        self.run(Task::Mul(&a.values, &b.values)).1
+    }
+
+    pub(super) fn mul_by(&self, a: &Integer, b: &Spectrum) -> Integer {
+        self.run(Task::MulBy(a, &b.values)).1
+    }
+
+    pub(super) fn square(&self, a: &Integer) -> Integer {
+        self.run(Task::Square(a)).1
+    }
+
+    fn run(&self, task: Task) -> (Spectrum, Integer) {
+        let me = thread::current().id();
+        let spare = self.0.spare.lock().ok().and_then(|mut spare| {
+            let mine = spare.iter().rposition(|(thread, _)| *thread == me)?;
+            Some(spare.remove(mine).1)
+        });
+        let mut values = spare.unwrap_or_else(|| vec![Row::default(); self.0.size.rows]);
+        let (product, plan) = ((self.0.kernel)(&self.0, task, &mut values), self.clone());
+        (Spectrum { values, plan }, product)
+    }
+}
+
+type Kernel = fn(&Tables, Task, &mut [Row]) -> Integer;
+
+#[cfg(not(target_arch = "x86_64"))]
+fn kernels() -> Vec<Kernel> {
+    vec![work::<[u64; 4], 4>]
+}
+
+/// Leaves the transform in x, or returns the product. All of it must be compiled in line, to take on the
+/// instructions of its caller.
+#[inline(always)]
+fn work<V: Vector<N>, const N: usize>(tables: &Tables, task: Task, x: &mut [Row]) -> Integer {
+    let (size, twist, stages) = (tables.size, &tables.twist, &tables.stages);
+    if let Task::Transform(a) | Task::Square(a) | Task::MulBy(a, _) = task {
+        digits::split::<V, N>(a.as_limbs(), size, twist, x);
+    }
+    for start in (0..size.rows).step_by(stages.leaf) {
+        if !matches!(task, Task::Mul(..)) {
+            stages.forward::<V, N>(x, start);
+        }
+        if !matches!(task, Task::Transform(_)) {
+            for i in start..start + stages.leaf {
+                for part in 0..LANES / N {
+                    let (a, b) = match task {
+                        Task::Mul(a, b) => (&a[i], &b[i]),
+                        Task::MulBy(_, b) => (&x[i], &b[i]),
+                        _ => (&x[i], &x[i]),
+                    };
+                    let product = a.get::<V, N>(part).mul::<false>(b.get(part));
+                    x[i].set(part, product);
+                }
+            }
+            stages.back::<V, N>(x, start + stages.leaf);
+        }
+    }
+    match task {
+        Task::Transform(_) => Integer::new(),
+        _ => digits::join::<V, N>(size, twist, x),
+    }
+}

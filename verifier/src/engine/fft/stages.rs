@@ -1,0 +1,171 @@
+//! The cyclic transform down the rows, which is the same in every lane.
+//!
+//! A block holds a polynomial modulo y^len − w^radix. A stage splits it into its residues modulo
+//! y^(len/radix) − w·ζ, for each ζ with ζ^radix = 1. Going back gives radix times the polynomial.
+
+use super::lanes::{Complex, LANES, Row, Vector};
+use super::roots::Root;
+use super::size::Size;
+
+/// So many rows stay in the first-level cache, and go through their stages together.
+const LEAF: usize = 64;
+
+struct Stage {
+    radix: usize,
+    len: usize,
+    /// w, w², … for each block. An odd stage has only w = 1, and holds the powers of ζ instead.
+    roots: Vec<[f64; 2]>,
+}
+
+pub(super) struct Stages {
+    stages: Vec<Stage>,
+    pub leaf: usize,
+}
+
+impl Stages {
+    /// `root` has the order `size.rows`.
+    pub(super) fn new(size: Size, root: &Root) -> Self {
+        let (rows, powers) = (size.rows, root.powers(size.rows));
+        // Each block's modulus has the zero root^k, for the k that stands here.
+        let (mut stages, mut zeros, mut leaf) = (Vec::new(), vec![0], 0);
+        while zeros.len() < rows {
+            let (len, blocks) = (rows / zeros.len(), zeros.len());
+            let radix = match len >> len.trailing_zeros() {
+                1 => len.min(4),
+                odd => odd,
+            };
+            let exponents: Vec<_> = match radix % 2 {
+                1 => (0..radix).collect(),
+                _ => (zeros.iter().flat_map(|k| (1..radix).map(move |p| k * p))).collect(),
+            };
+            let power = |k: usize| powers[k * (len / radix) % rows];
+            let roots = exponents.into_iter().map(power).collect();
+            stages.push(Stage { radix, len, roots });
+            let children = |k: usize| (0..radix).map(move |q| k + q * blocks);
+            zeros = zeros.into_iter().flat_map(children).collect();
+            leaf = leaf.max(if len <= LEAF { len } else { 0 });
+        }
+        Self { stages, leaf }
+    }
+
+    /// Transforms the leaf that starts here, and first each larger block that does. Going leaf by leaf,
+    /// a block stays in the cache from its first stage to its last.
+    #[inline(always)]
+    pub(super) fn forward<V: Vector<N>, const N: usize>(&self, x: &mut [Row], start: usize) {
+        for stage in &self.stages {
+            if start.is_multiple_of(stage.len) {
+                stage.run::<V, N, false>(x, start, start + stage.len.max(self.leaf));
+            }
+        }
+    }
+
+    /// Takes back the leaf that ends here, and then each larger block that does.
+    #[inline(always)]
+    pub(super) fn back<V: Vector<N>, const N: usize>(&self, x: &mut [Row], end: usize) {
+        for stage in self.stages.iter().rev() {
+            if end.is_multiple_of(stage.len) {
+                stage.run::<V, N, true>(x, end - stage.len.max(self.leaf), end);
+            }
+        }
+    }
+}
+
+impl Stage {
+    #[inline(always)]
+    fn run<V: Vector<N>, const N: usize, const BACK: bool>(
+        &self,
+        x: &mut [Row],
+        start: usize,
+        end: usize,
+    ) {
+        let (x, roots) = (&mut x[start..end], &self.roots[..]);
+        let twiddles = &roots[start / self.len * (self.radix - 1)..];
+        match (self.radix, self.len) {
+            (2, _) => two::<V, N, BACK>(x, twiddles),
+            (3, _) => odd::<V, N, 3, BACK>(x, roots),
+            (5, _) => odd::<V, N, 5, BACK>(x, roots),
+            (7, _) => odd::<V, N, 7, BACK>(x, roots),
+            // A short loop is quicker where its length is known.
+            (_, 4) => four::<V, N, BACK>(x, 4, twiddles),
+            (_, 8) => four::<V, N, BACK>(x, 8, twiddles),
+            (_, len) => four::<V, N, BACK>(x, len, twiddles),
+        }
+    }
+}
+
+/// Only the last stage has this radix.
+#[inline(always)]
+fn two<V: Vector<N>, const N: usize, const BACK: bool>(x: &mut [Row], twiddles: &[[f64; 2]]) {
+    for ([low, high], &w) in x.as_chunks_mut().0.iter_mut().zip(twiddles) {
+        for part in 0..LANES / N {
+            let (a, b, w) = (low.get::<V, N>(part), high.get(part), Complex::splat(w));
+            let b = if BACK { b } else { b.mul::<BACK>(w) };
+            low.set(part, a + b);
+            high.set(part, if BACK { (a - b).mul::<BACK>(w) } else { a - b });
+        }
+    }
+}
+
+#[inline(always)]
+fn four<V: Vector<N>, const N: usize, const BACK: bool>(
+    x: &mut [Row],
+    len: usize,
+    twiddles: &[[f64; 2]],
+) {
+    for (block, &[u, v, w]) in x.chunks_exact_mut(len).zip(twiddles.as_chunks().0) {
+        let (u, v, w) = (
+            Complex::<V, N>::splat(u),
+            Complex::splat(v),
+            Complex::splat(w),
+        );
+        let (first, rest) = block.split_at_mut(len / 4);
+        let (second, rest) = rest.split_at_mut(len / 4);
+        let (third, fourth) = rest.split_at_mut(len / 4);
+        for (((p, q), r), s) in first.iter_mut().zip(second).zip(third).zip(fourth) {
+            for part in 0..LANES / N {
+                let (a, mut b, mut c, mut d) = (p.get(part), q.get(part), r.get(part), s.get(part));
+                if !BACK {
+                    (b, c, d) = (b.mul::<BACK>(u), c.mul::<BACK>(v), d.mul::<BACK>(w));
+                }
+                p.set(part, (a + c) + (b + d));
+                ([b, d], c) = ((a - c).cross::<BACK>(b - d), (a + c) - (b + d));
+                if BACK {
+                    (b, c, d) = (b.mul::<BACK>(u), c.mul::<BACK>(v), d.mul::<BACK>(w));
+                }
+                q.set(part, b);
+                r.set(part, c);
+                s.set(part, d);
+            }
+        }
+    }
+}
+
+/// Parts j and R − j meet the same cosines and opposite sines, so they go by their sum and difference.
+#[inline(always)]
+fn odd<V: Vector<N>, const N: usize, const R: usize, const BACK: bool>(
+    x: &mut [Row],
+    roots: &[[f64; 2]],
+) {
+    let (span, roots) = (x.len() / R, &roots[..R]);
+    for i in 0..span {
+        for part in 0..LANES / N {
+            let mut total = x[i].get::<V, N>(part);
+            let (mut cosines, mut sines) = ([total; 4], [Complex::splat([0.0; 2]); 4]);
+            for j in 1..R / 2 + 1 {
+                let (a, b) = (x[i + j * span].get(part), x[i + (R - j) * span].get(part));
+                total = total + (a + b);
+                for k in 1..R / 2 + 1 {
+                    let Complex(cos, sin) = Complex::splat(roots[j * k % R]);
+                    cosines[k] = (a + b).scale_add(cos, cosines[k]);
+                    sines[k] = (a - b).scale_add(sin, sines[k]);
+                }
+            }
+            x[i].set(part, total);
+            for k in 1..R / 2 + 1 {
+                let [a, b] = cosines[k].cross::<BACK>(sines[k]);
+                x[i + k * span].set(part, a);
+                x[i + (R - k) * span].set(part, b);
+            }
+        }
+    }
+}
