@@ -6,9 +6,11 @@ use std::path::{Path, PathBuf};
 use pomcert_format::Certificate;
 use pomprove::unstable::fuzz::to_pari;
 use pomverify::Options;
+use rug::Integer;
+use rug::integer::Order;
 
 use crate::pari;
-use crate::timing::{median, row, timed};
+use crate::timing::{medians, row, side_by_side, thread_rows, timed};
 
 /// The two chains that `primecert` made, or else the one that `CHAIN` names.
 pub(crate) fn run() {
@@ -30,20 +32,18 @@ fn compare(file: &Path, rounds: usize) {
     let certificate = Certificate::decode(&fs::read(file).expect("a file")).expect("well formed");
     let vector = to_pari(&certificate).expect("a chain of curves");
     let pari = || pari::seconds(&format!("c = {}", vector.trim()), "primecertisvalid(c)");
-    let mut digits = 0;
-    let mut ours = |threads| {
+    let ours = |threads| {
         let mut options = Options::default();
         options.threads = threads;
         let (seconds, proved) = timed(|| pomverify::verify_with(&certificate, &options, &()));
-        digits = proved.expect("valid").n.to_string().len();
+        proved.expect("valid");
         seconds
     };
-    let times: Vec<_> = (0..rounds).map(|_| [ours(1), ours(2), pari()]).collect();
-    let [one, two, pari] = [0, 1, 2].map(|i| median(times.iter().map(|round| round[i]).collect()));
-    let what = format!(
-        "Chain of {digits} digits, in {} steps",
-        certificate.proof.segments()
-    );
+    let round = || [ours(1), ours(2), side_by_side(|| ours(1)), pari()];
+    let [one, two, apart, pari] = medians(rounds, round);
+    let n = Integer::from_digits(certificate.n.as_be_bytes(), Order::Msf);
+    let (digits, steps) = (n.to_string().len(), certificate.proof.segments());
+    let what = format!("Chain of {digits} digits, in {steps} steps");
     row(&what, one, "`primecertisvalid`", pari);
-    row("The same, with 2 threads", two, "1 thread", one);
+    thread_rows("The same", "", [one, two, apart]);
 }

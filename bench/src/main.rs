@@ -3,6 +3,7 @@
 mod chain;
 mod chart;
 mod ecpp;
+mod families;
 mod fermat;
 mod hint;
 mod hunt;
@@ -24,9 +25,13 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 14] = [
+const SECTIONS: [Section; 15] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
+    }),
+    ("families", || {
+        [100_000, 1_000_000].into_iter().for_each(families::run);
+        families::kummer(100_000);
     }),
     ("verifier", || {
         [SMALL, MEDIUM, RECORD]

@@ -4,7 +4,9 @@ use pomcert_format::Certificate;
 use pomprove::unstable::bench::{Family, J, Reg, RingOptions, Term, baseline_double, ring_for};
 use pomprove::{Options, Verdict};
 
-use crate::timing::{gmp_products, race, residue, row, slice_length, timed};
+use crate::timing::{
+    gmp_products, medians, race, residue, row, side_by_side, slice_length, thread_rows, timed,
+};
 
 /// The options of a ring with the best kernel.
 pub(crate) fn threads(threads: usize) -> RingOptions {
@@ -83,13 +85,12 @@ pub(crate) fn slices(k: u32) {
 pub(crate) fn two_threads(k: u32) {
     let term = J.sequence.term(k);
     let [mut one, mut two] = [1, 2].map(|count| steps(&term, &threads(count), 10));
-    let [one, two] = race(15, [&mut one, &mut two]).map(|step| step * f64::from(k));
-    row(
-        &format!("Prove J({k}), 2 threads †"),
-        two,
-        "1 thread †",
-        one,
-    );
+    let times = medians(15, || {
+        let [one, two] = race(1, [&mut one, &mut two]);
+        let alone = || race(1, [&mut steps(&term, &threads(1), 10)])[0];
+        [one, two, side_by_side(alone)].map(|step| step * f64::from(k))
+    });
+    thread_rows(&format!("Prove J({k})"), " †", times);
 }
 
 /// A whole proof on one thread, between two slices of each baseline.

@@ -11,7 +11,9 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::prover::prove;
-use crate::timing::{gmp_products, median, race, residue, row, slice_length, timed};
+use crate::timing::{
+    gmp_products, medians, race, residue, row, side_by_side, slice_length, thread_rows, timed,
+};
 
 /// A certificate for n that costs what a true one does, and fails only at its very end.
 pub(crate) fn decoy(n: &Integer) -> Certificate {
@@ -74,10 +76,7 @@ pub(crate) fn doubling(
 
 /// The time of a whole check of J(k), from the median over rounds of each time for a doubling.
 fn extrapolate<const N: usize>(k: u32, rounds: usize, round: impl Fn() -> [f64; N]) -> [f64; N] {
-    let rounds: Vec<_> = (0..rounds).map(|_| round()).collect();
-    std::array::from_fn(|i| {
-        median(rounds.iter().map(|round| round[i]).collect()) * f64::from(k / 2)
-    })
+    medians(rounds, round).map(|doubling| doubling * f64::from(k / 2))
 }
 
 /// A slice of the check of J(k) with each engine, on one thread.
@@ -111,14 +110,9 @@ pub(crate) fn slices(k: u32) {
 pub(crate) fn two_threads(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 27));
-    let round = || [1, 2].map(|threads| doubling(&certificate, count, Engine::Auto, threads));
-    let [one, two] = extrapolate(k, 15, round);
-    row(
-        &format!("Verify J({k}), 2 threads †"),
-        two,
-        "1 thread †",
-        one,
-    );
+    let on = |threads| doubling(&certificate, count, Engine::Auto, threads);
+    let times = extrapolate(k, 15, || [on(1), on(2), side_by_side(|| on(1))]);
+    thread_rows(&format!("Verify J({k})"), " †", times);
 }
 
 /// A whole check of J(k) on one thread, between two slices of the baseline.

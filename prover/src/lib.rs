@@ -73,11 +73,12 @@ pub mod unstable {
         pub use crate::hunt::sieve::{Divisors, Primes};
         pub use crate::math::quadratic::Term;
         pub use crate::methods::fermat::{WINDOW_STEPS, test as fermat_test};
+        pub use crate::methods::kummer::step_forms as kummer_step;
         pub use crate::methods::pomerance::cm::algorithm_5_1::double as baseline_double;
         pub use crate::methods::pomerance::hint::{Plan, Shelf, Shelved, holds, make};
         pub use crate::monitor::{Monitor, Silent, State};
         pub use crate::number::family::{F, Family, J};
-        pub use crate::ring::{Reg, Ring, RingOptions, ring_for};
+        pub use crate::ring::{Form, Reg, Ring, RingOptions, ring_for, ring_modulo};
     }
 
     /// What the fuzz targets feed.

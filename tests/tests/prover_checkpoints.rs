@@ -141,6 +141,12 @@ fn version_1_checkpoints_still_resume() {
         ("prove", "J(53849)", "J53849.cbor.checkpoint", "is prime"),
         ("prove", "2^9689-1", CHECKPOINT, "is prime"),
         (
+            "prove",
+            "kummer(1,2033)",
+            "kummer1_2033.cbor.checkpoint",
+            "is prime",
+        ),
+        (
             "test",
             "J(20011)",
             "J20011.test.checkpoint",

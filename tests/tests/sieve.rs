@@ -53,6 +53,8 @@ fn both_files_agree_with_trial_division_of_their_own_expressions() {
         "cm(-8,3,0)",
         "cm(-15,2,-4)",
         "kummer(3)",
+        "2^k-1",
+        "405*2^k-1",
     ] {
         let dir = Sandbox::default();
         run(
@@ -67,10 +69,11 @@ fn both_files_agree_with_trial_division_of_their_own_expressions() {
             let term = expression.replace("$a", &k.to_string());
             let n = value(&term);
             let open = family.strip_suffix(')').map(|open| format!("{open},"));
-            assert_eq!(
-                n,
-                value(&format!("{}{k})", open.unwrap_or(format!("{family}("))))
-            );
+            let name = match family.contains("^k") {
+                true => family.replace('k', &k.to_string()),
+                false => format!("{}{k})", open.unwrap_or(format!("{family}("))),
+            };
+            assert_eq!(n, value(&name));
             match (2..=5000).find(|&p| n > p && n.is_divisible_u(p)) {
                 Some(p) => factors.push((p, k, format!("{p} | {term}\n"))),
                 None => left.push(k),
@@ -257,6 +260,29 @@ fn degenerate_families_are_named() {
     let (even, odd): (Vec<u32>, _) = indices(&dir, "a").into_iter().partition(|k| k % 2 == 0);
     assert!(!even.is_empty());
     assert_eq!(indices(&dir, "odd"), odd);
+}
+
+/// A term splits where h·2ᵏ is a power.
+#[test]
+fn algebraic_factors_of_riesel_numbers_are_dropped() {
+    let splits: [(u32, fn(u32) -> bool); 4] = [
+        (1, |k| (2..k).any(|d| k % d == 0)),
+        (9, |k| k % 2 == 0),
+        (54, |k| k % 3 == 2),
+        (15, |_| false),
+    ];
+    for (h, splits) in splits {
+        let (dir, line) = (
+            Sandbox::default(),
+            format!("riesel({h}) --from 9 --to 200 --bound 2"),
+        );
+        run(&dir, &format!("{line} -o a --algebraic")).exits(0);
+        assert_eq!(
+            indices(&dir, "a"),
+            Vec::from_iter((9..=200).filter(|&k| !splits(k))),
+            "{h}"
+        );
+    }
 }
 
 const J: &str = "2^($a+2)+2*lucasV(1,2,$a)+1";

@@ -152,6 +152,8 @@ mod tests {
             "cm(-4,-1,2)",
             "cm(-7,-301,55)",
             "kummer(11)",
+            "2^k-1",
+            "405*2^n-1",
         ] {
             let series: Series = name.parse().unwrap();
             for k in [9, 40, 77, 150, 161, 1001] {

@@ -21,6 +21,8 @@ pub enum Series {
     Cm(Sequence),
     /// 4m²5ᵏ − 1, for this m.
     Kummer(u64),
+    /// h·2ᵏ − 1, for this h.
+    Riesel(u64),
 }
 
 impl Series {
@@ -31,7 +33,7 @@ impl Series {
     pub fn value(self, k: u32) -> Integer {
         match self {
             Self::Cm(sequence) => sequence.term(k).n,
-            Self::Kummer(_) => Integer::from(Integer::u_pow_u(5, k)) * self.coefficient() - 1u32,
+            _ => Integer::from(Integer::u_pow_u(self.base(), k)) * self.coefficient() - 1u32,
         }
     }
 
@@ -40,14 +42,16 @@ impl Series {
         match self {
             Self::Cm(sequence) => Number::of_family(Family::of(sequence), k.into()),
             Self::Kummer(m) => Number::kummer(m, k.into()),
+            Self::Riesel(_) => self.term_name(k).parse(),
         }
     }
 
-    /// The name of a term: `J(1129)` or `kummer(3,7)`.
+    /// The name of a term: `J(1129)`, `kummer(3,7)` or `3*2^827-1`.
     pub fn term_name(self, k: u32) -> String {
         match self {
             Self::Cm(sequence) => Family::of(sequence).term_name(k),
             Self::Kummer(m) => format!("kummer({m},{k})"),
+            Self::Riesel(_) => self.expression(&k.to_string()),
         }
     }
 
@@ -55,7 +59,8 @@ impl Series {
     pub fn expression(self, k: &str) -> String {
         match self {
             Self::Cm(sequence) => Family::of(sequence).formula(k).replace("V(", "lucasV("),
-            Self::Kummer(_) => format!("{}*5^{k}-1", self.coefficient()),
+            Self::Riesel(1) => format!("2^{k}-1"),
+            _ => format!("{}*{}^{k}-1", self.coefficient(), self.base()),
         }
     }
 
@@ -64,16 +69,24 @@ impl Series {
         match self {
             Self::Cm(sequence) => sequence.gamma_norm(),
             Self::Kummer(m) => Integer::from(m).square() * 4u32,
+            Self::Riesel(h) => h.into(),
+        }
+    }
+
+    fn base(self) -> u32 {
+        match self {
+            Self::Cm(sequence) => sequence.order.norm as u32,
+            Self::Kummer(_) => 5,
+            Self::Riesel(_) => 2,
         }
     }
 
     /// A function that gives the length of each term, to within a bit or two.
     pub fn bits(self) -> impl Fn(u32) -> f64 + Copy {
-        let base = match self {
-            Self::Cm(sequence) => sequence.order.norm,
-            Self::Kummer(_) => 5,
-        };
-        let (step, start) = (f64::from(base).log2(), self.coefficient().to_f64().log2());
+        let (step, start) = (
+            f64::from(self.base()).log2(),
+            self.coefficient().to_f64().log2(),
+        );
         move |k| (start + step * f64::from(k)).max(1.0)
     }
 
@@ -98,13 +111,14 @@ impl Series {
     pub fn is_divisible(self, k: u32, d: u64) -> bool {
         let d = u128::from(d);
         let reduce = |x: i128| x.rem_euclid(d as i128) as u128;
-        // The Kummer terms are −(1 + γwᵏ) in the same ring, with γ = −4m² and w = 5.
+        // The other terms are −(1 + γwᵏ) in the same ring, with a rational γ and w.
         let (trace, norm, w, gamma) = match self {
             Self::Cm(Sequence { order, a, b }) => {
                 let gamma = (reduce(a.into()), reduce(b.into()));
                 (order.trace as u128, order.norm as u128, (0, 1), gamma)
             }
             Self::Kummer(m) => (0, 0, (5, 0), (4 * (d - u128::from(m).pow(2) % d) % d, 0)),
+            Self::Riesel(h) => (0, 0, (2, 0), (reduce(-i128::from(h)), 0)),
         };
         let mul = |(a, b): (u128, u128), (u, v): (u128, u128)| {
             let rational = a * u + norm * b * (d - v);
@@ -120,7 +134,7 @@ impl Series {
         let (u, v) = mul(gamma, power);
         match self {
             Self::Cm(_) => ((u + 1) * (u + 1 + trace * v) + norm * v * v).is_multiple_of(d),
-            Self::Kummer(_) => (u + 1).is_multiple_of(d),
+            _ => (u + 1).is_multiple_of(d),
         }
     }
 
@@ -135,10 +149,11 @@ impl Series {
     }
 
     /// Whether an identity splits the term, so that it needs no test: it is a square, or a
-    /// difference of squares.
+    /// difference of like powers.
     pub fn splits(self, k: u32) -> bool {
         let identity = match self {
             Self::Kummer(_) => k.is_multiple_of(2),
+            Self::Riesel(h) => root_of_riesel(h, k).is_some(),
             // γwᵏ is rational. That recurs only where w/w̄ is a root of unity, of order 2 or 4.
             Self::Cm(Sequence { order, a, b }) if !order.splits_two() => {
                 let (trace, norm) = (i128::from(order.trace), i128::from(order.norm));
@@ -158,10 +173,51 @@ impl Series {
     fn half(self, k: u32) -> Integer {
         match self {
             Self::Kummer(m) => Integer::from(Integer::u_pow_u(5, k / 2)) * m * 2u32 - 1u32,
+            Self::Riesel(h) => {
+                root_of_riesel(h, k).map_or_else(Integer::new, |(r, e)| (r << e) - 1u32)
+            }
             Self::Cm(sequence) if !sequence.order.splits_two() => sequence.term(k).pi.u.abs(),
             Self::Cm(sequence) => Family::of(sequence).algebraic_factor(k).unwrap_or_default(),
         }
     }
+}
+
+/// r and e with h·2ᵏ a higher power of r·2ᵉ, if it is one. Then r·2ᵉ − 1 divides h·2ᵏ − 1.
+fn root_of_riesel(h: u64, k: u32) -> Option<(Integer, u32)> {
+    let (odd, e) = (h >> h.trailing_zeros(), k.checked_add(h.trailing_zeros())?);
+    if odd == 1 {
+        let least = (2..=e.isqrt()).find(|&d| e.is_multiple_of(d))?;
+        return Some((1.into(), least));
+    }
+    let mut degrees = (2..=odd.ilog(3)).filter(|&d| e.is_multiple_of(d));
+    degrees.find_map(|d| {
+        let (root, rest) = Integer::from(odd).root_rem(Integer::new(), d);
+        (rest == 0).then_some((root, e / d))
+    })
+}
+
+/// The h of `h*2^k-1`, with any letter for the index, or of `riesel(h)`.
+fn riesel_multiplier(text: &str) -> Option<u64> {
+    let text = text
+        .split_whitespace()
+        .collect::<Vec<_>>()
+        .join(" ")
+        .to_lowercase();
+    let text = text
+        .replace('\u{2212}', "-")
+        .replace(['\u{b7}', '\u{d7}'], "*");
+    let h = match text.strip_prefix("riesel") {
+        Some(rest) => rest.trim().strip_prefix('(')?.strip_suffix(')')?,
+        None => {
+            let (head, tail) = text.split_once('^')?;
+            let [b'a'..=b'z', b'-', b'1'] = tail.replace([' ', '$'], "").as_bytes() else {
+                return None;
+            };
+            let (h, base) = head.split_once('*').unwrap_or(("1", head));
+            (base.trim() == "2").then_some(h)?
+        }
+    };
+    h.trim().parse().ok().filter(|&h| h > 0)
 }
 
 impl fmt::Display for Series {
@@ -169,6 +225,7 @@ impl fmt::Display for Series {
         match *self {
             Self::Cm(sequence) => f.write_str(&Family::of(sequence).name()),
             Self::Kummer(m) => write!(f, "kummer({m})"),
+            Self::Riesel(_) => f.write_str(&self.expression("k")),
         }
     }
 }
@@ -178,6 +235,9 @@ impl FromStr for Series {
 
     /// A family is spelled as its terms are, without the index.
     fn from_str(text: &str) -> Result<Self, Error> {
+        if let Some(h) = riesel_multiplier(text) {
+            return Ok(Self::Riesel(h));
+        }
         let term = match text.trim().strip_suffix(')') {
             Some(open) => format!("{open},1)"),
             None => format!("{text}(1)"),
@@ -190,7 +250,7 @@ impl FromStr for Series {
             }
             Ok(formula::Number::Kummer { m: m @ 1.., n: 1 }) => Ok(Self::Kummer(m)),
             _ => Err(Error::Input(
-                "a family is J, F, cm(D,a,b), or kummer(m) with m at least 1".into(),
+                "a family is J, F, cm(D,a,b), kummer(m), or h*2^k-1 as in 3*2^k-1, with m and h at least 1".into(),
             )),
         }
     }

@@ -136,7 +136,8 @@ mod tests {
     fn a_root_squares_back_whatever_the_twos_in_n_minus_1() {
         for twos in [1, 2, 3, 7, 20, 90] {
             let mut candidates = (1_u32..).map(|k| (Integer::from(2 * k + 1001) << twos) + 1_u32);
-            let n = candidates.find(|n| n.is_probably_prime(25) != rug::integer::IsPrime::No);
+            let n =
+                candidates.find(|n: &Integer| n.is_probably_prime(25) != rug::integer::IsPrime::No);
             let n = &n.unwrap();
             let roots = SquareRoots::new(n).unwrap();
             for x in (-60..60).filter(|&x| x != 0).map(Integer::from) {

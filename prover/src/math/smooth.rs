@@ -79,7 +79,7 @@ mod tests {
         let primes = primorial(&primal::Sieve::new(3000), 0..3000);
         assert_eq!(primes, Integer::from(Integer::primorial(2999)));
         for count in [1, 2, 7, 40] {
-            let number = |k| Integer::from(Integer::u_pow_u(6, 9 * k)) * (5_000_011 * k + 1);
+            let number = |k: u32| Integer::from(Integer::u_pow_u(6, 9 * k)) * (5_000_011 * k + 1);
             let tree = Tree::new((0..count).map(number).collect());
             for (n, remainder) in tree.numbers().iter().zip(tree.remainders(primes.clone())) {
                 let divided = (2..3000).fold(n.clone(), |n, p| n.remove_factor(&p.into()).0);

@@ -14,7 +14,7 @@ use rug::Integer;
 use crate::Error;
 use crate::math::bytes::sha256;
 use crate::math::quadratic::Term;
-use crate::ring::{ExactRing, Ring, RingOptions, ring_for};
+use crate::ring::{Ring, RingOptions, ring_for, ring_modulo};
 use crate::verdict::abbreviate;
 use family::Family;
 
@@ -172,7 +172,7 @@ impl Number {
     pub(crate) fn ring(&self, options: &RingOptions) -> Box<dyn Ring> {
         match &self.form {
             Form::Cm(term) => ring_for(term, options),
-            _ => Box::new(ExactRing::new(&self.value)),
+            _ => ring_modulo(&self.value, options),
         }
     }
 

@@ -6,7 +6,7 @@ use super::prove_on;
 use crate::methods::fermat::{checked_power, test as fermat_test};
 use crate::methods::pomerance::hint;
 use crate::monitor::{Monitor, Silent, State};
-use crate::ring::{ExactRing, Reg, Ring};
+use crate::ring::{ExactRing, Form, Reg, Ring};
 use crate::{Error, Number, Options, Reason, Verdict, prove};
 use rug::Integer;
 
@@ -91,6 +91,10 @@ impl Ring for Faulty {
     fn half_doublings(&mut self, registers: [Reg; 4], count: u32) {
         self.inner.half_doublings(registers, count);
         self.strike(registers[0]);
+    }
+    fn forms(&mut self, state: &[Reg], forms: &[Form], count: u32) {
+        self.inner.forms(state, forms, count);
+        self.strike(state[0]);
     }
 }
 
@@ -190,7 +194,14 @@ fn a_fault_saved_in_a_checkpoint_is_still_caught() {
 
 #[test]
 fn faults_change_no_certificate() {
-    for text in ["J(2259)", "F(2655)", "2^2203-1", "cm(-8,3,0,2297)"] {
+    for text in [
+        "J(2259)",
+        "F(2655)",
+        "2^2203-1",
+        "cm(-8,3,0,2297)",
+        "kummer(1,339)",
+        "3*2^534+1",
+    ] {
         let (number, options) = (number(text), Options::default());
         let Verdict::Prime(expected) = prove(&number, &options).unwrap() else {
             panic!("{text} is prime");

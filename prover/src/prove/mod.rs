@@ -169,10 +169,10 @@ impl Job<'_> {
                 supersingular::prove(&mut self.walker(ring), h, *n).map(Proof::from)
             }
             (Method::Auto | Method::Kummer, Form::Kummer { m, n }) => {
-                kummer::prove(self.number.value(), m, *n, self.monitor)
+                kummer::prove(ring, m, *n, self.monitor)
             }
             (Method::Kummer, _) => match kummer_shape(self.number.value()) {
-                Some((m, n)) => kummer::prove(self.number.value(), &m, n, self.monitor),
+                Some((m, n)) => kummer::prove(ring, &m, n, self.monitor),
                 None => Err(Failure::OutOfReach(
                     "it is not 4m^2*5^n-1 with a small m".into(),
                 )),

@@ -1,12 +1,14 @@
 //! A test of each kernel against GMP, before its first use in a process.
 
-use std::sync::OnceLock;
+use std::sync::{Arc, OnceLock};
 
 use rug::Integer;
 
+use super::cm::Quotient;
 use super::fast::FastRing;
 use super::kernels::Routines;
-use super::quotient::Quotient;
+use super::modulus::Modulus;
+use super::real::Neighbour;
 use super::shape::Shape;
 use super::{ExactRing, Kernel, Reg, Ring};
 use crate::math::quadratic::{Order, Sequence};
@@ -28,15 +30,17 @@ pub(crate) fn agrees_with_gmp(routines: &'static Routines) -> bool {
     let shape = Shape::all(routines.lanes)[0];
     let (order, k) = (Order::D7, 32 * shape.digits() as u32 + 3);
     let term = Sequence { order, a: 2, b: 0 }.term(k);
-    let Some(quotient) = Quotient::new(&term) else {
-        return false;
+    let agrees = |modulus: Arc<dyn Modulus>| {
+        let compute = |ring: &mut dyn Ring| {
+            ring.set(Reg(0), &Integer::u_pow_u(3, k).into());
+            ring.power(Reg(0), 3, &Integer::from(5), 0..3);
+            (ring.get(Reg(0)), ring.describe())
+        };
+        let expected = compute(&mut ExactRing::new(modulus.n())).0;
+        let mut fast = FastRing::new(modulus, routines, shape, 1);
+        (expected, fast.describe()) == compute(&mut fast)
     };
-    let mut fast = FastRing::new(quotient, routines, shape, 1);
-    let compute = |ring: &mut dyn Ring| {
-        ring.set(Reg(0), &Integer::u_pow_u(3, k).into());
-        ring.power(Reg(0), 3, &Integer::from(5), 0..3);
-        (ring.get(Reg(0)), ring.describe())
-    };
-    let expected = (compute(&mut ExactRing::new(&term.n)).0, fast.describe());
-    compute(&mut fast) == expected
+    let real = Neighbour::new(&((Integer::from(3) << (k / 4 * 3)) - 1));
+    Quotient::new(&term).is_some_and(|modulus| agrees(Arc::new(modulus)))
+        && real.is_some_and(|modulus| agrees(Arc::new(modulus)))
 }

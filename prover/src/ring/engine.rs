@@ -7,22 +7,16 @@ use std::time::Instant;
 
 use rug::Integer;
 
-use super::digits::Places;
 use super::kernels::{Routines, Transform};
+use super::modulus::{Layout, Modulus};
 use super::pace::Pace;
-use super::precision::largest_multiplier;
 use super::program::{Product, Program, Round};
-use super::quotient::Quotient;
 use super::shape::{Buffer, Shape};
-use super::{HALF_DOUBLING_SCALES, Reg};
+use super::{Form, HALF_DOUBLING_SCALES, Reg};
 
 /// The round-off was too large to trust. No register has changed.
 #[derive(Debug)]
 pub(crate) struct Imprecise;
-
-/// The largest norm of a factor in the pointwise step. It then costs no more precision than the
-/// square of a difference does, for which every length has room.
-const LARGEST_SMALL_NORM: u32 = 8;
 
 /// A thread's share of a pass must take well over the time of a barrier.
 const LEAST_DIGITS_PER_THREAD: usize = 3072;
@@ -35,22 +29,31 @@ const MOST_SPARE: usize = 5;
 
 struct Register {
     digits: Buffer,
-    /// Once known: the value as a complex number, if it is small.
-    small: Option<Option<[f64; 2]>>,
+    /// Once known.
+    kind: Option<Kind>,
+}
+
+/// What makes a constant cheaper to multiply by.
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// Its value as a complex number.
+    Small([f64; 2]),
+    Half,
+    General,
 }
 
 impl Register {
     fn new(digits: Buffer) -> Self {
-        let small = None;
-        Self { digits, small }
+        let kind = None;
+        Self { digits, kind }
     }
 }
 
 pub(crate) struct Engine {
-    pub quotient: Arc<Quotient>,
+    modulus: Arc<dyn Modulus>,
     pub shape: Shape,
     pace: Pace,
-    places: Places,
+    layout: Box<dyn Layout>,
     transform: Transform,
     registers: HashMap<usize, Register>,
     /// Spare buffers, with any contents.
@@ -59,22 +62,22 @@ pub(crate) struct Engine {
 
 impl Engine {
     pub(crate) fn new(
-        quotient: Arc<Quotient>,
+        modulus: Arc<dyn Modulus>,
         routines: &'static Routines,
         shape: Shape,
         threads: usize,
     ) -> Self {
-        let places = Places::new(&quotient, shape);
-        let transform = Transform::new(routines, &quotient, &places, shape);
+        let layout = modulus.clone().layout(shape);
+        let transform = Transform::new(routines, layout.tables(), shape);
         let digits = shape.digits();
         let most = threads
             .min(transform.most_threads())
             .min(digits / LEAST_DIGITS_PER_THREAD);
         Self {
-            quotient,
+            modulus,
             shape,
             pace: Pace::new(most, digits as f64 * SECONDS_PER_DIGIT),
-            places,
+            layout,
             transform,
             registers: HashMap::new(),
             spare: Vec::new(),
@@ -87,12 +90,12 @@ impl Engine {
     }
 
     pub(crate) fn set(&mut self, r: Reg, value: &Integer) {
-        let digits = self.places.split(self.quotient.lift(value));
+        let digits = self.layout.digits(value);
         self.registers.insert(r.0, Register::new(digits));
     }
 
     pub(crate) fn get(&self, r: Reg) -> Integer {
-        let value = |r: &Register| self.quotient.project(&self.places.join(&r.digits));
+        let value = |r: &Register| self.layout.value(&r.digits);
         self.registers.get(&r.0).map(value).unwrap_or_default()
     }
 
@@ -140,7 +143,7 @@ impl Engine {
             kinds: &[vec![Round::new(Product::Spectrum, &[0])]],
             kind_of: &|_| 0,
         };
-        self.transform.run(&program, 0..1, &mut buffers, 1);
+        self.transform.run(&program, 0..1, &mut buffers, 1, 1);
         let [spectrum] = buffers;
         spectrum
     }
@@ -150,15 +153,20 @@ impl Engine {
         self.spectrum(digits)
     }
 
-    fn small(&mut self, r: Reg) -> Option<[f64; 2]> {
-        if let Some(known) = self.registers.get(&r.0)?.small {
+    fn kind(&mut self, r: Reg) -> Kind {
+        if let Some(known) = self.registers.get(&r.0).and_then(|register| register.kind) {
             return known;
         }
-        let element = self.quotient.shortest(&self.get(r));
-        let is_small = self.quotient.order.norm_of(&element) <= LARGEST_SMALL_NORM;
-        let small = is_small.then(|| self.quotient.embed(&element).parts());
-        self.registers.get_mut(&r.0)?.small = Some(small);
-        small
+        let value = self.get(r);
+        let kind = match self.layout.small(&value) {
+            Some(small) => Kind::Small(small),
+            None if value * 2 - 1 == *self.modulus.n() => Kind::Half,
+            None => Kind::General,
+        };
+        if let Some(register) = self.registers.get_mut(&r.0) {
+            register.kind = Some(kind);
+        }
+        kind
     }
 
     /// Runs a program on copies of the `state` registers followed by `others`.
@@ -175,7 +183,9 @@ impl Engine {
         while done < count {
             let (threads, steps) = self.pace.plan(count - done, work);
             let (start, slice) = (Instant::now(), done..done + steps);
-            let watch = self.transform.run(program, slice, &mut buffers, threads);
+            let watch = self
+                .transform
+                .run(program, slice, &mut buffers, state.len(), threads);
             if !watch.is_safe() {
                 return Err(Imprecise);
             }
@@ -209,11 +219,11 @@ impl Engine {
     ) -> Result<(), Imprecise> {
         let square = Round::new(Product::Square, &[0]);
         let (mut with_base, mut others) = (vec![square], Vec::new());
-        if f64::from(base) <= largest_multiplier(&self.quotient, self.shape) {
+        if f64::from(base) <= self.layout.largest_multiplier() {
             with_base[0].multiplier = base;
         } else {
             with_base.push(Round::new(Product::Times, &[0, 1]));
-            others.push(self.spectrum(self.places.split(self.quotient.lift(&base.into()))));
+            others.push(self.spectrum(self.layout.digits(&base.into())));
         }
         let program = Program {
             kinds: &[vec![square], with_base],
@@ -231,7 +241,10 @@ impl Engine {
     ) -> Result<(), Imprecise> {
         let (mut kinds, mut spectra) = (Vec::new(), Vec::new());
         for &factor in factors {
-            let small = self.small(factor);
+            let small = match self.kind(factor) {
+                Kind::Small(value) => Some(value),
+                _ => None,
+            };
             let product = Product::Isogeny(small.unwrap_or([1.0, 0.0]));
             let mut rounds = vec![Round::new(product, &[0, 1])];
             if small.is_none() {
@@ -256,6 +269,14 @@ impl Engine {
         c: Reg,
         count: u32,
     ) -> Result<(), Imprecise> {
+        if self.kind(c) == Kind::Half {
+            let rounds = [Product::DoublingSquares, Product::DoublingPlain];
+            let program = Program {
+                kinds: &[rounds.map(|product| Round::new(product, &[0, 1])).into()],
+                kind_of: &|_| 0,
+            };
+            return self.run(&program, count, &[x, z], Vec::new());
+        }
         let program = Program {
             kinds: &[vec![
                 Round::new(Product::DoublingSquares, &[0, 1]),
@@ -284,5 +305,33 @@ impl Engine {
             kind_of: &|step| step as usize % 2,
         };
         self.run(&program, count, &registers, Vec::new())
+    }
+
+    /// Each variable is transformed once, and all the sums are taken between spectra.
+    pub(crate) fn forms(
+        &mut self,
+        state: &[Reg],
+        forms: &[Form],
+        count: u32,
+    ) -> Result<(), Imprecise> {
+        let spectrum = |variable: usize| Round::new(Product::Spectrum, &[variable]);
+        let mut rounds: Vec<_> = (0..state.len()).map(spectrum).collect();
+        let largest = self.layout.largest_multiplier();
+        let fitted = forms.iter().map(|form| form.multiplied_by_at_most(largest));
+        let forms = &fitted.collect::<Option<Vec<_>>>().ok_or(Imprecise)?;
+        for form in forms {
+            let mut round = Round::new(Product::Sum(&form.terms), &[form.target]);
+            round.multiplier = form.multiplier;
+            rounds.push(round);
+            rounds.extend((form.target >= state.len()).then(|| spectrum(form.target)));
+        }
+        let program = Program {
+            kinds: &[rounds],
+            kind_of: &|_| 0,
+        };
+        let others = (state.len()..Form::variables(forms))
+            .map(|_| self.scratch())
+            .collect();
+        self.run(&program, count, state, others)
     }
 }

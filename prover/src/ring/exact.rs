@@ -4,7 +4,8 @@ use std::ops::Range;
 
 use rug::Integer;
 
-use super::{HALF_DOUBLING_SCALES, Reg, Ring};
+use super::form::Linear;
+use super::{Form, HALF_DOUBLING_SCALES, Reg, Ring};
 
 /// Z/N in exact integers.
 pub(crate) struct ExactRing {
@@ -162,6 +163,30 @@ impl Ring for ExactRing {
             s = m.reduce(w.square());
         }
         for (register, value) in registers.into_iter().zip([s, r, t, z]) {
+            self.write(register, value);
+        }
+    }
+
+    fn forms(&mut self, state: &[Reg], forms: &[Form], count: u32) {
+        let mut values: Vec<_> = state.iter().map(|&r| self.get(r)).collect();
+        values.resize(Form::variables(forms).max(state.len()), Integer::ZERO);
+        for form in (0..count).flat_map(|_| forms) {
+            let linear = |terms: &Linear| {
+                terms
+                    .iter()
+                    .fold(Integer::new(), |sum, &(c, i)| sum + &values[i] * c)
+            };
+            let product = |[a, b]: &[_; 2]| {
+                if a == b {
+                    linear(a).square()
+                } else {
+                    linear(a) * linear(b)
+                }
+            };
+            let sum: Integer = form.terms.iter().map(product).sum();
+            values[form.target] = self.modulus.reduce(sum * form.multiplier);
+        }
+        for (&register, value) in state.iter().zip(values) {
             self.write(register, value);
         }
     }

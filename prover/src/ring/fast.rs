@@ -8,10 +8,9 @@ use rug::Integer;
 
 use super::engine::{Engine, Imprecise};
 use super::kernels::Routines;
-use super::precision::shape_above;
-use super::quotient::Quotient;
+use super::modulus::{Modulus, shape_above};
 use super::shape::Shape;
-use super::{ExactRing, Reg, Ring};
+use super::{ExactRing, Form, Reg, Ring};
 
 /// The steps to take on a longer transform before trying the first again, which repays the move.
 /// Patterned digits, as small fractions have, often spoil only the first few products of a run.
@@ -20,7 +19,7 @@ const FIRST_PATIENCE: u64 = 4096;
 /// Z/N on a transform, or on a longer one or GMP for a while after it has failed.
 pub(crate) struct FastRing {
     pub arithmetic: Arithmetic,
-    quotient: Arc<Quotient>,
+    modulus: Arc<dyn Modulus>,
     routines: &'static Routines,
     threads: usize,
     first: Shape,
@@ -38,16 +37,15 @@ pub(crate) enum Arithmetic {
 
 impl FastRing {
     pub(crate) fn new(
-        quotient: Quotient,
+        modulus: Arc<dyn Modulus>,
         routines: &'static Routines,
         first: Shape,
         threads: usize,
     ) -> Self {
-        let quotient = Arc::new(quotient);
-        let engine = Engine::new(quotient.clone(), routines, first, threads);
+        let engine = Engine::new(modulus.clone(), routines, first, threads);
         Self {
             arithmetic: Arithmetic::Transform(Box::new(engine)),
-            quotient,
+            modulus,
             routines,
             threads,
             first,
@@ -62,9 +60,9 @@ impl FastRing {
         let written = self.written.iter().map(|&index| Reg(index));
         let values: Vec<_> = written.map(|r| (r, self.get(r))).collect();
         // This frees the old buffers before the new ones are made.
-        self.arithmetic = Arithmetic::Exact(ExactRing::new(&self.quotient.n));
+        self.arithmetic = Arithmetic::Exact(ExactRing::new(self.modulus.n()));
         if let Some(shape) = shape {
-            let engine = Engine::new(self.quotient.clone(), self.routines, shape, self.threads);
+            let engine = Engine::new(self.modulus.clone(), self.routines, shape, self.threads);
             self.arithmetic = Arithmetic::Transform(Box::new(engine));
         }
         for (r, value) in values {
@@ -88,7 +86,12 @@ impl FastRing {
         while let Arithmetic::Transform(engine) = &mut self.arithmetic
             && fast(engine).is_err()
         {
-            let longer = shape_above(engine.shape.digits(), &self.quotient, engine.shape.lanes);
+            let longer = shape_above(
+                engine.shape.digits(),
+                &*self.modulus,
+                engine.shape.lanes,
+                0.0,
+            );
             self.move_to(longer);
             self.away = Some(0);
         }
@@ -115,7 +118,7 @@ impl FastRing {
 
 impl Ring for FastRing {
     fn modulus(&self) -> &Integer {
-        &self.quotient.n
+        self.modulus.n()
     }
 
     /// False even on GMP, since the registers may have come from a transform.
@@ -193,6 +196,30 @@ impl Ring for FastRing {
             count,
             |engine| engine.half_doublings(registers, count),
             |ring| ring.half_doublings(registers, count),
+        );
+    }
+
+    fn forms(&mut self, state: &[Reg], forms: &[Form], count: u32) {
+        let (lanes, headroom) = (
+            self.first.lanes,
+            forms.iter().map(Form::headroom).fold(0.0, f64::max),
+        );
+        match shape_above(self.first.digits() - 1, &*self.modulus, lanes, headroom) {
+            Some(shape) if shape != self.first => {
+                (self.first, self.away) = (shape, None);
+                self.move_to(Some(shape));
+            }
+            None if matches!(self.arithmetic, Arithmetic::Transform(_)) => {
+                self.away = None;
+                self.move_to(None);
+            }
+            _ => {}
+        }
+        self.attempt(
+            state,
+            count,
+            |engine| engine.forms(state, forms, count),
+            |ring| ring.forms(state, forms, count),
         );
     }
 }

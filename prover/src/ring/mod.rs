@@ -2,17 +2,18 @@
 
 mod check;
 mod choice;
+mod cm;
 mod complex;
-mod digits;
 mod engine;
 mod exact;
 mod fast;
+mod form;
 mod kernels;
+mod modulus;
 mod pace;
 mod powers;
-mod precision;
 mod program;
-mod quotient;
+mod real;
 mod shape;
 mod tables;
 mod team;
@@ -20,15 +21,19 @@ mod team;
 mod tests;
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use rug::Integer;
 
 use crate::math::quadratic::Term;
+use cm::Quotient;
 use fast::FastRing;
-use quotient::Quotient;
+use modulus::Modulus;
+use real::Neighbour;
 
 pub(crate) use choice::Kernel;
 pub(crate) use exact::ExactRing;
+pub use form::Form;
 pub(crate) use powers::{Power, power_lanes, powers};
 
 /// How a ring may use the machine. No option changes a result.
@@ -54,15 +59,29 @@ const LEAST_TRANSFORM_BITS: u32 = 2000;
 
 /// The fastest ring modulo the term's N.
 pub fn ring_for(term: &Term, options: &RingOptions) -> Box<dyn Ring> {
-    if term.n.significant_bits() >= LEAST_TRANSFORM_BITS
-        && let Some(routines) = check::checked_routines(options.kernel.unwrap_or_else(Kernel::best))
-        && let Some(quotient) = Quotient::new(term)
-        && let Some(shape) = precision::shape_above(0, &quotient, routines.lanes)
-    {
-        Box::new(FastRing::new(quotient, routines, shape, options.threads))
-    } else {
-        Box::new(ExactRing::new(&term.n))
-    }
+    let complex = fast_ring(&term.n, || Quotient::new(term), options);
+    complex.unwrap_or_else(|| ring_modulo(&term.n, options))
+}
+
+/// The fastest ring modulo a number that is known only by its value.
+pub fn ring_modulo(n: &Integer, options: &RingOptions) -> Box<dyn Ring> {
+    fast_ring(n, || Neighbour::new(n), options).unwrap_or_else(|| Box::new(ExactRing::new(n)))
+}
+
+fn fast_ring<M: Modulus + 'static>(
+    n: &Integer,
+    modulus: impl FnOnce() -> Option<M>,
+    options: &RingOptions,
+) -> Option<Box<dyn Ring>> {
+    let modulus = Arc::new((n.significant_bits() >= LEAST_TRANSFORM_BITS).then(modulus)??);
+    let routines = check::checked_routines(options.kernel.unwrap_or_else(Kernel::best))?;
+    let shape = modulus::shape_above(0, &*modulus, routines.lanes, 0.0)?;
+    Some(Box::new(FastRing::new(
+        modulus,
+        routines,
+        shape,
+        options.threads,
+    )))
 }
 
 /// Two isogenies lead to the first curve with x scaled by 4, which these factors of Z undo.
@@ -128,4 +147,9 @@ pub trait Ring {
     /// With W = R − S, each is (S, R, T, Z) ← (W², 2S·(S − T), −2S·T, k·W·Z), where k is 2 and 1
     /// in turn.
     fn half_doublings(&mut self, registers: [Reg; 4], count: u32);
+
+    /// Goes `count` times through the forms, of which the last assign to each of the `state`.
+    ///
+    /// Those registers are the first variables. Any other is assigned before it is used.
+    fn forms(&mut self, state: &[Reg], forms: &[Form], count: u32);
 }

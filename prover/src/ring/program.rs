@@ -1,5 +1,7 @@
 //! Computations as rounds: forward transforms, a pointwise product, inverse transforms, carries.
 
+use super::form::Linear;
+
 /// The most buffers that one product names.
 pub(crate) const MOST_OPERANDS: usize = 5;
 /// The most that it transforms.
@@ -10,7 +12,7 @@ pub(crate) const MOST_ACTIVE: usize = 4;
 /// The first one, two or four are *active*: they are transformed, changed and transformed back.
 /// The others are spectra, which stay transformed.
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Product {
+pub(crate) enum Product<'a> {
     /// Turns a into a spectrum.
     Spectrum,
     /// a ← a².
@@ -25,32 +27,39 @@ pub(crate) enum Product {
     DoublingCross,
     /// a ← b·(a + c).
     DoublingClose,
+    /// (a, b) ← (2a·b, a² − b²), which ends a doubling on y² = x³ + x.
+    DoublingPlain,
     /// (a, b, c, d) ← ((b − a)², 2a·(a − c), −2a·c, (b − a)·d times a small integer).
     HalfDoubling(f64),
+    /// a ← a sum of products of other buffers, which are spectra. What a held is not transformed.
+    Sum(&'a [[Linear; 2]]),
 }
 
-impl Product {
+impl Product<'_> {
     fn active(self) -> usize {
         match self {
             Self::HalfDoubling(_) => 4,
-            Self::Isogeny(_) | Self::DoublingSquares | Self::DoublingCross => 2,
-            Self::Spectrum | Self::Square | Self::Times | Self::DoublingClose => 1,
+            Self::Isogeny(_)
+            | Self::DoublingSquares
+            | Self::DoublingCross
+            | Self::DoublingPlain => 2,
+            Self::Spectrum | Self::Square | Self::Times | Self::DoublingClose | Self::Sum(_) => 1,
         }
     }
 }
 
 /// A product on numbered buffers.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Round {
-    pub product: Product,
+pub(crate) struct Round<'a> {
+    pub product: Product<'a>,
     /// The buffers; those that the product does not use repeat the first.
     pub operands: [usize; MOST_OPERANDS],
     /// An integer by which the carries multiply the results.
     pub multiplier: u32,
 }
 
-impl Round {
-    pub(crate) fn new(product: Product, buffers: &[usize]) -> Self {
+impl<'a> Round<'a> {
+    pub(crate) fn new(product: Product<'a>, buffers: &[usize]) -> Self {
         let mut operands = [buffers[0]; MOST_OPERANDS];
         operands[..buffers.len()].copy_from_slice(buffers);
         Self {
@@ -62,25 +71,27 @@ impl Round {
 
     /// The buffers that are transformed.
     pub(crate) fn inputs(&self) -> &[usize] {
-        &self.operands[..self.product.active()]
+        match self.product {
+            Product::Sum(_) => &[],
+            _ => &self.operands[..self.product.active()],
+        }
     }
 
     /// The buffers that are transformed back.
     pub(crate) fn outputs(&self) -> &[usize] {
         match self.product {
             Product::Spectrum => &[],
-            _ => self.inputs(),
+            _ => &self.operands[..self.product.active()],
         }
     }
 }
 
 /// A sequence of steps, each one of a few kinds.
 ///
-/// The first round of every kind takes the same inputs: the state, which is held as digits before
-/// and after any run of steps.
+/// The first buffers are the state, which is held as digits before and after any run of steps.
 pub(crate) struct Program<'a> {
     /// The rounds of each kind of step.
-    pub kinds: &'a [Vec<Round>],
+    pub kinds: &'a [Vec<Round<'a>>],
     /// The kind of each step.
     pub kind_of: &'a (dyn Fn(u32) -> usize + Sync),
 }
@@ -96,7 +107,7 @@ impl Program<'_> {
         transforms.sum::<usize>() as f64 / self.kinds.len() as f64
     }
 
-    pub(crate) fn rounds(&self, step: u32) -> &[Round] {
+    pub(crate) fn rounds(&self, step: u32) -> &[Round<'_>] {
         &self.kinds[(self.kind_of)(step)]
     }
 }

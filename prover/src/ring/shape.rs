@@ -19,6 +19,9 @@ pub(crate) struct Shape {
 /// The odd parts of the lengths. No length is more than 1/7 above the one before.
 const ODD_PARTS: [usize; 6] = [1, 3, 5, 7, 9, 15];
 
+/// The widest vector.
+pub(crate) const MOST_LANES: usize = 8;
+
 /// The widest tile.
 pub(crate) const MOST_WIDTH: usize = 8;
 

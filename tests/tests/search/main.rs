@@ -124,6 +124,20 @@ fn every_index_is_accounted_for_and_a_range_can_grow() {
 }
 
 #[test]
+fn a_search_on_real_digits_finds_its_prime_and_hints_it() {
+    let dir = Sandbox::default();
+    run(&dir, "search 3*2^k-1 --from 3200 --to 3300 --dir d --hint").exits(0);
+    assert_eq!(audit(&dir, "0-1+3*2^(", 3200..=3300), [3276]);
+    dir.pomverify(&["d", "--quick", "--expect", "3*2^3276-1"])
+        .exits(0)
+        .says("quick check");
+    assert_eq!(
+        run(&dir, "search --dir d --json").exits(0).json()["family"],
+        "3*2^k-1"
+    );
+}
+
+#[test]
 fn other_families_give_their_known_primes() {
     for (family, name, to, expected) in [
         ("F", "F(", 200, &[25, 89, 123, 167, 197][..]),
@@ -136,6 +150,19 @@ fn other_families_give_their_known_primes() {
         ),
         ("kummer(3)", "kummer(3,", 200, &[39]),
         ("kummer(11)", "kummer(11,", 130, &[55, 89, 91, 119, 123]),
+        ("2^k-1", "0-1+2^(", 700, &[31, 61, 89, 107, 127, 521, 607]),
+        (
+            "riesel(9)",
+            "0-1+9*2^(",
+            300,
+            &[21, 43, 63, 99, 109, 159, 211],
+        ),
+        (
+            "405*2^n-1",
+            "0-1+405*2^(",
+            100,
+            &[21, 28, 30, 45, 46, 80, 88],
+        ),
     ] {
         let dir = Sandbox::default();
         run(

@@ -30,7 +30,7 @@ results.jsonl, with a line for each index, and a certificate for each prime.
 After an interruption of any kind, the same command resumes.
 The exit status is 0 when every candidate is decided, or 3 if a probable prime stays unproved.")]
 pub(crate) struct Args {
-    /// J, F, cm(D,a,b) or kummer(m) [default: that of DIR]
+    /// J, F, cm(D,a,b), kummer(m) or h*2^k-1 [default: that of DIR]
     family: Option<Series>,
     #[command(flatten)]
     target: Target,

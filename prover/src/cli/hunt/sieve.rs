@@ -28,7 +28,7 @@ Examples:
 After an interruption, the same command resumes from its checkpoint. With a higher
 bound it deepens the file that it wrote, and with a wider range it extends it.")]
 pub(crate) struct Args {
-    /// J, F, cm(D,a,b) or kummer(m)
+    /// J, F, cm(D,a,b), kummer(m) or h*2^k-1
     family: Series,
     #[command(flatten)]
     target: Target,
@@ -41,7 +41,7 @@ pub(crate) struct Args {
     /// Add the least factor of each term removed to this file
     #[arg(long, value_name = "FILE")]
     factors: Option<PathBuf>,
-    /// Also remove squares and differences of squares, such as kummer(m,n) for even n
+    /// Also remove terms that an identity splits, such as kummer(m,n) for even n
     #[arg(long)]
     algebraic: bool,
     #[command(flatten)]

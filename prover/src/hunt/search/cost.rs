@@ -16,13 +16,9 @@ const SLICE_SECONDS: f64 = 0.002;
 
 /// A function that gives the cost of each test, as a fraction of the cost at index `top`.
 pub(crate) fn relative_to(series: Series, top: u32) -> impl Fn(u32) -> f64 + Copy {
-    // One squaring for each bit. Those of the transform are nearer to linear time than GMP's.
-    let exponent = match series {
-        Series::Cm(_) => 2.1,
-        Series::Kummer(_) => 2.4,
-    };
+    // One squaring for each bit, in a little over linear time.
     let bits = series.bits();
-    move |k| (bits(k) / bits(top)).powf(exponent)
+    move |k| (bits(k) / bits(top)).powf(2.1)
 }
 
 /// In processor time: by the wall clock, a busy moment could send the sieve far too deep.

@@ -35,7 +35,7 @@ impl Divisors {
                 // The exponent 0 would be a multiple of every order.
                 (norm.is_power_of_two() && (norm > 1 || *range.start() > 0)).then_some(top.into())
             }
-            Series::Kummer(_) => None,
+            Series::Kummer(_) | Series::Riesel(_) => None,
         };
         Self {
             series,
@@ -89,6 +89,10 @@ impl Divisors {
                     [field.unsigned(5), field.mul(twice, twice)],
                     found,
                 );
+            }
+            (Series::Riesel(h), _) => {
+                let field = Field::new(p);
+                self.solve(prime, field, [2, h].map(|x| field.unsigned(x)), found);
             }
             (Series::Cm(sequence), _) if inert => self.by_norm(prime, sequence, found),
             (Series::Cm(sequence), _) => self.by_roots(prime, sequence, found),

@@ -12,10 +12,12 @@ use rug::Integer;
 use crate::error::Failure;
 use crate::math::bytes::nat;
 use crate::math::modular::{divide, non_unit, require_unit};
-use crate::methods::stage::repeat;
+use crate::methods::stage::run_stage;
 use crate::monitor::Monitor;
+use crate::ring::Ring;
 use jacobian::Jacobian;
-use surface::{Point, Surface};
+pub use surface::step_forms;
+use surface::{POINT, Point, Surface};
 
 /// How many start points are tried. At worst, one in five is indeterminate.
 const ATTEMPTS: u32 = 32;
@@ -23,16 +25,17 @@ const ATTEMPTS: u32 = 32;
 /// A start point is of use if it dies at most this many steps early, as all but one in 5¹⁷ do.
 const SLACK: u32 = 16;
 
-/// Proves `value` = 4m²5ⁿ − 1 prime.
+/// Proves the ring's modulus 4m²5ⁿ − 1 prime.
 pub(crate) fn prove(
-    value: &Integer,
+    ring: &mut dyn Ring,
     m: &Integer,
     n: u32,
     monitor: &mut dyn Monitor,
 ) -> Result<Proof, Failure> {
-    let test = Test::new(value, m, n)?;
+    let value = ring.modulus().clone();
+    let test = Test::new(&value, m, n)?;
     for y in 1..=ATTEMPTS {
-        if let Some(proof) = test.attempt(y, monitor)? {
+        if let Some(proof) = test.attempt(ring, y, monitor)? {
             return Ok(Proof::Kummer(proof));
         }
         monitor.note("the start point was indeterminate; trying another");
@@ -81,7 +84,12 @@ impl<'a> Test<'a> {
     }
 
     /// The test from the point (−1, y) of the curve with h = y² + 1. `None` if indeterminate.
-    fn attempt(&self, y: u32, monitor: &mut dyn Monitor) -> Result<Option<Kummer>, Failure> {
+    fn attempt(
+        &self,
+        ring: &mut dyn Ring,
+        y: u32,
+        monitor: &mut dyn Monitor,
+    ) -> Result<Option<Kummer>, Failure> {
         let (n, h) = (self.value, y * y + 1);
         if Integer::from(h).is_divisible(n) {
             return Ok(None);
@@ -90,7 +98,7 @@ impl<'a> Test<'a> {
         let jacobian = Jacobian::new(n, h);
         let start = jacobian.multiply(&jacobian.point(-1, y), &self.cofactor, monitor)?;
         let surface = Surface::new(n, h);
-        let Some(v) = self.descend(&surface, jacobian.project(&start), monitor)? else {
+        let Some(v) = self.descend(ring, &surface, jacobian.project(&start), monitor)? else {
             return Ok(None);
         };
         // Scaled so that the first coordinate other than zero is 1.
@@ -111,6 +119,7 @@ impl<'a> Test<'a> {
     /// The iterate of `start` that lies exactly r steps from the identity, modulo every factor.
     fn descend(
         &self,
+        ring: &mut dyn Ring,
         surface: &Surface,
         start: Point,
         monitor: &mut dyn Monitor,
@@ -118,8 +127,16 @@ impl<'a> Test<'a> {
         let spare = self.depth - self.r;
         let slack = spare.min(SLACK);
         monitor.expect_after((self.r - 1).into());
-        let mut v = walk(surface, monitor, "finding the point", start, spare - slack)?;
+        let mut v = walk(
+            ring,
+            surface,
+            monitor,
+            "finding the point",
+            start,
+            spare - slack,
+        )?;
         let mut w = walk(
+            ring,
             surface,
             monitor,
             "checking its order",
@@ -151,15 +168,15 @@ impl<'a> Test<'a> {
 }
 
 fn walk(
+    ring: &mut dyn Ring,
     surface: &Surface,
     monitor: &mut dyn Monitor,
     stage: &str,
     start: Point,
     steps: u32,
 ) -> Result<Point, Failure> {
-    let values = repeat(monitor, stage, steps, start.into(), |_, values| {
-        let point = values.try_into().map_err(|_| Failure::Suspect)?;
-        Ok(surface.step(point).into())
+    let values = run_stage(ring, monitor, stage, start.into(), steps, |ring, steps| {
+        ring.forms(&POINT, &surface.forms, steps.len() as u32);
     })?;
     values.try_into().map_err(|_| Failure::Suspect)
 }

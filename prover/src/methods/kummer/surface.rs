@@ -1,83 +1,108 @@
 //! Multiplication by √5 on the Kummer surface of y² = x⁵ + h, with no division.
-//!
-//! Residues are signed and only loosely reduced, and a sum of products is reduced once. A step
-//! takes 30 products and 21 of Barrett's reductions.
 
 use rug::Integer;
+
+use crate::ring::{ExactRing, Form, Reg, Ring};
 
 /// (a : b : c : d). The identity is (0 : 0 : 0 : 1).
 pub(crate) type Point = [Integer; 4];
 
-/// How far above N² a value to be reduced may be. A step's largest is under 2¹²·k·N².
-const HEADROOM_BITS: u32 = 64;
+/// Where a ring holds the point.
+pub(crate) const POINT: [Reg; 4] = [Reg(0), Reg(1), Reg(2), Reg(3)];
 
 pub(crate) struct Surface<'a> {
     n: &'a Integer,
     /// 4h.
     k: u32,
-    /// The bit length L of N.
-    bits: u32,
-    /// ⌊2^(2L + headroom) / N⌋.
-    reciprocal: Integer,
+    pub forms: Vec<Form>,
 }
 
-/// The sum of small multiples of some integers.
-macro_rules! linear {
-    ($($factor:literal * $x:ident),+) => {{
-        let mut sum = Integer::new();
-        $(sum += &$x * $factor;)+
-        sum
-    }};
+/// One step, for k = 4h: 30 products in 21 sums.
+pub fn step_forms(k: u32) -> Vec<Form> {
+    let [
+        a,
+        b,
+        c,
+        d,
+        p,
+        q,
+        bb,
+        cc,
+        dd,
+        ac,
+        bd,
+        cd,
+        e,
+        t1,
+        t2,
+        t3,
+        t4,
+        t5,
+        t6,
+        t7,
+        t8,
+    ] = std::array::from_fn(|i| i);
+    macro_rules! forms {
+        ($($target:ident = $multiplier:expr,
+            $($(+)? ($($u:literal * $x:ident),+) * ($($v:literal * $y:ident),+) $(times $scale:ident)?)+;
+        )*) => {
+            vec![$(Form {
+                target: $target,
+                multiplier: $multiplier,
+                terms: vec![$({
+                    let scale = 1 $(* $scale as i32)?;
+                    [vec![$(($u * scale, $x)),+], vec![$(($v, $y)),+]]
+                }),+],
+            }),*]
+        };
+    }
+    forms! {
+        p = k, (1*a) * (1*a);
+        q = k, (1*a) * (1*b);
+        bb = 1, (1*b) * (1*b);
+        cc = 1, (1*c) * (1*c);
+        dd = 1, (1*d) * (1*d);
+        ac = 1, (1*a) * (1*c);
+        bd = 1, (1*b) * (1*d);
+        cd = 1, (1*c) * (1*d);
+        e = 1, (1*a) * (1*d) + (1*b) * (1*c);
+
+        t1 = k, (1*a) * (1*p, 1*cd);
+        t2 = k, (1*b) * (1*bb, -2*ac);
+        t3 = k, (1*b) * (1*e);
+        t4 = k, (1*c) * (1*ac);
+        t5 = k, (1*c) * (1*e);
+        t6 = 1, (1*d) * (1*p);
+        t7 = 1, (1*d) * (1*cd);
+        t8 = 1, (1*d) * (1*q, -1*dd);
+
+        a = 5, (1*bb) * (1*t1)
+            + (1*e) * (1*t3, -3*t4, -1*t8)
+            + (1*bd, 2*cc) * (2*t6, 1*t7);
+        b = 5, (1*cc) * (1*t3, 3*t4, -18*t8)
+            + (1*bd) * (2*t3, 8*t4, 1*t8)
+            + (-1*p, -4*cd) * (1*t2, 4*t7);
+        c = 5, (1*p, 1*cd) * (1*t4, -3*t3, 5*t8)
+            + (2*dd, -1*q) * (1*t2, 2*t6, 3*t7);
+        d = 1, (1*p, -1*cd) * (1*t1, -1*t5)
+            + (1*dd) * (3*t3, -32*t4, -1*t8)
+            + (1*q, -1*dd) * (7*t3, -1*t4)
+            + (1*bb, -2*ac) * (1*t2, -2*t6, 1*t7) times k;
+    }
 }
 
 impl<'a> Surface<'a> {
     pub(crate) fn new(n: &'a Integer, h: u32) -> Self {
-        let bits = n.significant_bits();
-        Self {
-            n,
-            k: 4 * h,
-            bits,
-            reciprocal: (Integer::from(1) << (2 * bits + HEADROOM_BITS)) / n,
-        }
+        let (k, forms) = (4 * h, step_forms(4 * h));
+        Self { n, k, forms }
     }
 
-    /// A value congruent to x and below 3N in size: each of three floors costs the quotient less
-    /// than 1.
-    fn reduce(&self, x: Integer) -> Integer {
-        debug_assert!(x.significant_bits() <= 2 * self.bits + HEADROOM_BITS);
-        let top = Integer::from(&x >> (self.bits - 1));
-        let quotient = (top * &self.reciprocal) >> (self.bits + HEADROOM_BITS + 1);
-        x - quotient * self.n
-    }
-
-    /// √5 times a point of the surface.
-    pub(crate) fn step(&self, [a, b, c, d]: &Point) -> Point {
-        let plain = |x: &Integer, y: &Integer| self.reduce(Integer::from(x * y));
-        let with_k = |x: &Integer, y: &Integer| self.reduce(Integer::from(x * y) * self.k);
-
-        let (p, q) = (with_k(a, a), with_k(a, b));
-        let (bb, cc, dd) = (plain(b, b), plain(c, c), plain(d, d));
-        let (ac, bd, cd) = (plain(a, c), plain(b, d), plain(c, d));
-        let e = self.reduce(Integer::from(a * d) + b * c);
-        let g = linear!(1 * bb, -2 * ac);
-        let (i, j) = (linear!(1 * p, 1 * cd), linear!(1 * q, -1 * dd));
-
-        let (t1, t2, t3) = (with_k(a, &i), with_k(b, &g), with_k(b, &e));
-        let (t4, t5) = (with_k(c, &ac), with_k(c, &e));
-        let (t6, t7, t8) = (plain(d, &p), plain(d, &cd), plain(d, &j));
-
-        let f0 = Integer::from(&bb * &t1)
-            + e * linear!(1 * t3, -3 * t4, -1 * t8)
-            + linear!(1 * bd, 2 * cc) * linear!(2 * t6, 1 * t7);
-        let f1 = cc * linear!(1 * t3, 3 * t4, -18 * t8) + bd * linear!(2 * t3, 8 * t4, 1 * t8)
-            - linear!(1 * p, 4 * cd) * linear!(1 * t2, 4 * t7);
-        let f2 = i * linear!(1 * t4, -3 * t3, 5 * t8)
-            - linear!(1 * q, -2 * dd) * linear!(1 * t2, 2 * t6, 3 * t7);
-        let f3 = (p - cd) * (t1 - t5)
-            + dd * linear!(3 * t3, -32 * t4, -1 * t8)
-            + j * linear!(7 * t3, -1 * t4)
-            + g * self.k * linear!(1 * t2, -2 * t6, 1 * t7);
-        [f0 * 5, f1 * 5, f2 * 5, f3].map(|f| self.reduce(f))
+    /// √5 times a point of the surface, on GMP.
+    pub(crate) fn step(&self, point: &Point) -> Point {
+        let mut ring = ExactRing::new(self.n);
+        POINT.iter().zip(point).for_each(|(&r, x)| ring.set(r, x));
+        ring.forms(&POINT, &self.forms, 1);
+        POINT.map(|r| ring.get(r))
     }
 
     /// Whether the point satisfies the surface's quartic equation.

@@ -5,13 +5,14 @@ use rug::integer::IsPrime;
 
 use super::*;
 use crate::monitor::Silent;
+use crate::ring::{ExactRing, RingOptions, ring_modulo};
 
 fn value(m: u32, n: u32) -> Integer {
     Integer::from(Integer::u_pow_u(5, n)) * m * m * 4 - 1
 }
 
 fn run(m: u32, n: u32) -> Result<Proof, Failure> {
-    prove(&value(m, n), &m.into(), n, &mut Silent)
+    prove(&mut ExactRing::new(&value(m, n)), &m.into(), n, &mut Silent)
 }
 
 fn multiple(n: &Integer, y: u32, factor: u64) -> Point {
@@ -86,6 +87,41 @@ fn what_is_out_of_reach_says_why() {
     assert!(why(run(0, 3)).contains("positive m"));
     assert!(why(run(1, 0)).contains("odd n"));
     assert!(why(run(7, 3)).contains("too small"));
-    assert!(why(prove(&503.into(), &1.into(), 3, &mut Silent)).contains("is not"));
-    assert!(why(prove(&499.into(), &1.into(), u32::MAX, &mut Silent)).contains("is not"));
+    assert!(
+        why(prove(
+            &mut ExactRing::new(&503.into()),
+            &1.into(),
+            3,
+            &mut Silent
+        ))
+        .contains("is not")
+    );
+    assert!(
+        why(prove(
+            &mut ExactRing::new(&499.into()),
+            &1.into(),
+            u32::MAX,
+            &mut Silent
+        ))
+        .contains("is not")
+    );
+}
+
+#[test]
+fn steps_on_the_fast_ring_are_those_on_gmp_for_every_curve() {
+    for (m, n) in [(1, 2033), (11, 3001)] {
+        let n = value(m, n);
+        for y in [1, 2, 3, 7, ATTEMPTS] {
+            let forms = step_forms(4 * (y * y + 1));
+            let start = [3, 7, 11, 13].map(|base| Integer::from(Integer::u_pow_u(base, 9000)));
+            let walk = |ring: &mut dyn Ring| {
+                POINT.iter().zip(&start).for_each(|(&r, x)| ring.set(r, x));
+                ring.forms(&POINT, &forms, 30);
+                POINT.map(|r| ring.get(r))
+            };
+            let mut fast = ring_modulo(&n, &RingOptions::default());
+            assert!(walk(&mut *fast) == walk(&mut ExactRing::new(&n)), "{m} {y}");
+            assert!(y > 3 || fast.describe().contains("transform"), "{m} {y}");
+        }
+    }
 }

@@ -38,16 +38,27 @@ struct Base<V> {
 impl<V: Vector> Base<V> {
     /// The quotient and remainder, with the quotient's coordinates rounded to nearest.
     #[inline(always)]
-    fn divide(&self, z: Point<V>) -> (Point<V>, Point<V>) {
+    fn divide<const REAL: bool>(&self, z: Point<V>) -> (Point<V>, Point<V>) {
+        if REAL {
+            // The matrices are diagonal.
+            let ([a, .., b], [c, .., d]) = (self.inverse.0, self.negative.0);
+            let q = Point::new(a * z.re, b * z.im).round();
+            return (q, Point::new(c.mul_add(q.re, z.re), d.mul_add(q.im, z.im)));
+        }
         let quotient = self.inverse.apply(z).round();
         (quotient, self.negative.apply_add(quotient, z))
     }
 
     /// Divides z·multiplier + carry. That may be too large to be exact, but z's halves are not.
     #[inline(always)]
-    fn divide_multiple(&self, z: Point<V>, multiplier: V, carry: Point<V>) -> (Point<V>, Point<V>) {
-        let (high, low) = self.divide(z);
-        let (overflow, digit) = self.divide(low.scale_add(multiplier, carry));
+    fn divide_multiple<const REAL: bool>(
+        &self,
+        z: Point<V>,
+        multiplier: V,
+        carry: Point<V>,
+    ) -> (Point<V>, Point<V>) {
+        let (high, low) = self.divide::<REAL>(z);
+        let (overflow, digit) = self.divide::<REAL>(low.scale_add(multiplier, carry));
         (high.scale_add(multiplier, overflow), digit)
     }
 }
@@ -65,6 +76,29 @@ unsafe fn twiddles<V: Vector>(side: &Side, column: usize) -> [Point<V>; 4] {
     w
 }
 
+/// The transform across lanes for real digits, either way: each coordinate goes through a real matrix.
+///
+/// # Safety
+/// `mixers` must hold a point for each lane.
+#[inline(always)]
+unsafe fn mix<V: Vector>(x: [Point<V>; 4], mixers: *const f64) -> [Point<V>; 4] {
+    let mut y = x;
+    // Spreading a lane from memory is free, where from a register it takes a turn of the arithmetic.
+    let doubles = std::hint::black_box(&x).as_ptr().cast::<f64>();
+    unroll!(lane < V::LANES, {
+        let by = unsafe { *mixers.cast::<Point<V>>().add(lane) };
+        unroll!(i < 4, {
+            let at = doubles.wrapping_add(2 * i * V::LANES + lane);
+            let (re, im) = unsafe { (V::splat(*at), V::splat(*at.add(V::LANES))) };
+            y[i] = match lane {
+                0 => Point::new(re * by.re, im * by.im),
+                _ => Point::new(re.mul_add(by.re, y[i].re), im.mul_add(by.im, y[i].im)),
+            };
+        });
+    });
+    y
+}
+
 /// For each column of a tile, with four rows in registers at a time:
 ///
 /// - if `CLOSE`, ends the inverse transform, unweights, rounds, multiplies and carries;
@@ -74,7 +108,7 @@ unsafe fn twiddles<V: Vector>(side: &Side, column: usize) -> [Point<V>; 4] {
 /// The caller must own the tile and, if `CLOSE`, a point of `carries` for each row.
 /// The sides and the bases must start at the tile's first column.
 #[inline(always)]
-pub(crate) unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
+pub(crate) unsafe fn turn<V: Vector, const REAL: bool, const CLOSE: bool, const OPEN: bool>(
     tile: &Tile,
     sides: &[Side; 2],
     bases: &[Bases],
@@ -93,7 +127,11 @@ pub(crate) unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
                 if CLOSE {
                     x = butterfly::<V, 4, true>(x, &closing);
                     x[0] = x[0].twiddle::<true>(closing[0]);
-                    x = back_across_lanes(x);
+                    x = if REAL {
+                        mix(x, inverse.mixers)
+                    } else {
+                        back_across_lanes(x)
+                    };
                     let weights = &*inverse.weights.cast::<[Matrix<V>; 4]>().add(group);
                     unroll!(i < 4, { x[i] = weights[i].apply(x[i]) });
                     unroll!(i < 4, {
@@ -103,7 +141,7 @@ pub(crate) unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
                         x[i] = nearest;
                     });
                     let carries = &mut *carries.cast::<[Point<V>; 4]>().add(group);
-                    x = divide_four(x, bases, group, carries, multiplier);
+                    x = divide_four::<V, REAL>(x, bases, group, carries, multiplier);
                 }
                 if OPEN {
                     let weights = &*forward.weights.cast::<[Matrix<V>; 4]>().add(group);
@@ -111,7 +149,11 @@ pub(crate) unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
                         V::prefetch(at.wrapping_add(i * quarter * stride + tile.width));
                         x[i] = weights[i].apply(x[i]);
                     });
-                    x = across_lanes(x);
+                    x = if REAL {
+                        mix(x, forward.mixers)
+                    } else {
+                        across_lanes(x)
+                    };
                     x[0] = x[0] * opening[0];
                     x = butterfly::<V, 4, false>(x, &opening);
                 }
@@ -131,7 +173,7 @@ pub(crate) unsafe fn turn<V: Vector, const CLOSE: bool, const OPEN: bool>(
 /// # Safety
 /// The bases must cover the group.
 #[inline(always)]
-unsafe fn divide_four<V: Vector>(
+unsafe fn divide_four<V: Vector, const REAL: bool>(
     mut x: [Point<V>; 4],
     bases: &Bases,
     group: usize,
@@ -145,12 +187,13 @@ unsafe fn divide_four<V: Vector>(
     if multiplier == 1.0 {
         unroll!(i < 4, {
             let base = unsafe { &*first.add(i * bases.step) };
-            (carries[i], x[i]) = base.divide(x[i] + carries[i]);
+            (carries[i], x[i]) = base.divide::<REAL>(x[i] + carries[i]);
         });
     } else {
         unroll!(i < 4, {
             let base = unsafe { &*first.add(i * bases.step) };
-            (carries[i], x[i]) = base.divide_multiple(x[i], V::splat(multiplier), carries[i]);
+            (carries[i], x[i]) =
+                base.divide_multiple::<REAL>(x[i], V::splat(multiplier), carries[i]);
         });
     }
     x
@@ -167,7 +210,7 @@ pub(crate) unsafe fn carry<V: Vector>(tile: &Tile, bases: &Bases, carries: *mut 
         unsafe {
             let at = tile.data.cast::<Point<V>>().add(group * stride);
             let carries = &mut *carries.cast::<[Point<V>; 4]>().add(group);
-            let x = divide_four(load(at, quarter * stride), bases, group, carries, 1.0);
+            let x = divide_four::<V, false>(load(at, quarter * stride), bases, group, carries, 1.0);
             store(at, quarter * stride, x);
         }
     }

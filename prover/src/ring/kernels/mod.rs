@@ -26,6 +26,7 @@ mod x86;
 pub(crate) use run::Transform;
 
 use super::Kernel;
+use super::form::Linear;
 use super::program::{MOST_OPERANDS, Product};
 
 /// A few adjacent columns of a buffer, measured in points.
@@ -45,6 +46,8 @@ struct Side {
     factors: *const f64,
     /// A matrix for each row, in carry order.
     weights: *const f64,
+    /// For real digits, a point for each lane.
+    mixers: *const f64,
 }
 
 /// The bases of a column: one for all rows if `step` is 0, and one for each if it is 1.
@@ -66,6 +69,14 @@ pub(crate) struct Watch {
 type Turn = unsafe fn(&Tile, &[Side; 2], &[Bases], *mut f64, f64) -> Watch;
 type RowStage = unsafe fn(*mut f64, usize, usize, *const [f64; 2]);
 
+type Sum = unsafe fn(*mut f64, &[[Linear; 2]], &[*mut f64], usize, usize);
+
+struct Turns {
+    open: Turn,
+    /// Without and with opening again.
+    close: [Turn; 2],
+}
+
 /// The loops for one instruction set. Pairs are indexed by `INVERSE`.
 pub(crate) struct Routines {
     pub kernel: Kernel,
@@ -74,9 +85,9 @@ pub(crate) struct Routines {
     row_stages: [[RowStage; 2]; 6],
     leaves: unsafe fn(Product, &[*mut f64; MOST_OPERANDS], usize, *const [f64; 2], usize),
     column_stage: [unsafe fn(&Tile, usize, *const f64); 2],
-    open: Turn,
-    /// Without and with opening again.
-    close: [Turn; 2],
+    sum: Sum,
+    /// For complex digits, and for real ones.
+    turns: [Turns; 2],
     carry: unsafe fn(&Tile, &Bases, *mut f64),
 }
 
@@ -112,12 +123,20 @@ macro_rules! routines {
             rows::leaves<>(product: Product, operands: &[*mut f64; MOST_OPERANDS], blocks: usize,
                 table: *const [f64; 2], ahead: usize);
             columns::column_stage<INVERSE: bool>(tile: &Tile, span: usize, table: *const f64);
-            carry::turn<CLOSE: bool, OPEN: bool>(tile: &Tile, sides: &[Side; 2], bases: &[Bases],
-                carries: *mut f64, multiplier: f64) -> Watch;
+            rows::sum<>(row: *mut f64, terms: &[[Linear; 2]], buffers: &[*mut f64], start: usize,
+                points: usize);
+            carry::turn<REAL: bool, CLOSE: bool, OPEN: bool>(tile: &Tile, sides: &[Side; 2],
+                bases: &[Bases], carries: *mut f64, multiplier: f64) -> Watch;
             carry::carry<>(tile: &Tile, bases: &Bases, carries: *mut f64);
         }
         const fn radix<const R: usize>() -> [RowStage; 2] {
             [row_stage::<R, false>, row_stage::<R, true>]
+        }
+        const fn turns<const REAL: bool>() -> Turns {
+            Turns {
+                open: turn::<REAL, false, true>,
+                close: [turn::<REAL, true, false>, turn::<REAL, true, true>],
+            }
         }
         Routines {
             kernel: Kernel::$kernel,
@@ -132,8 +151,8 @@ macro_rules! routines {
             ],
             leaves,
             column_stage: [column_stage::<false>, column_stage::<true>],
-            open: turn::<false, true>,
-            close: [turn::<true, false>, turn::<true, true>],
+            sum,
+            turns: [turns::<false>(), turns::<true>()],
             carry,
         }
     }};

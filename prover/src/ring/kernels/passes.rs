@@ -2,13 +2,13 @@
 //!
 //! Every `unsafe fn` here asks that its pointers lead into aligned buffers of the transform's
 //! shape, and that no other thread touch the rows or columns that it names. The tables have the
-//! sizes that the loops ask for, since `Tables::new` made them for the same shape.
+//! sizes that the loops ask for, since a `Layout` made them for the same shape.
 
 use std::ops::Range;
 
-use super::{Bases, Side, Tile, Transform, Watch};
-use crate::ring::program::{MOST_OPERANDS, Round};
-use crate::ring::shape::MOST_WIDTH;
+use super::{Bases, Side, Tile, Transform, Turns, Watch};
+use crate::ring::program::{MOST_OPERANDS, Product, Round};
+use crate::ring::shape::{MOST_LANES, MOST_WIDTH};
 
 const FORWARD: usize = 0;
 const INVERSE: usize = 1;
@@ -21,6 +21,11 @@ impl Transform {
     pub(super) unsafe fn row(&self, round: &Round, buffers: &[*mut f64], row: usize) {
         let start = row * self.shape.stride() * self.shape.point();
         let operands = round.operands.map(|i| buffers[i].wrapping_add(start));
+        if let Product::Sum(terms) = round.product {
+            let points = start / self.shape.point();
+            // SAFETY: the caller owns this row of every buffer.
+            unsafe { (self.routines.sum)(operands[0], terms, buffers, points, self.shape.columns) };
+        }
         // SAFETY: a row is the one block of the first stage.
         unsafe { self.blocks(round, operands, 0, row..row + 1) }
     }
@@ -66,6 +71,10 @@ impl Transform {
         }
     }
 
+    fn turns(&self) -> &Turns {
+        &self.routines.turns[usize::from(self.tables.mixers.is_some())]
+    }
+
     fn tile(&self, buffer: *mut f64, column: usize) -> Tile {
         Tile {
             data: buffer.wrapping_add(column * self.shape.point()),
@@ -80,6 +89,8 @@ impl Transform {
             twiddles: self.tables.column_stages[0].as_ptr(),
             factors: self.tables.column_factors[side][column * self.shape.point()..].as_ptr(),
             weights: self.tables.run_weights[side].as_ptr(),
+            mixers: (self.tables.mixers.as_ref())
+                .map_or(std::ptr::null(), |pair| pair[side].as_ptr()),
         };
         [side(FORWARD), side(INVERSE)]
     }
@@ -115,7 +126,7 @@ impl Transform {
         let (tile, bases) = (self.tile(buffer, column), [self.bases(column); MOST_WIDTH]);
         // SAFETY: the caller owns the tile, and opening reads neither bases nor carries.
         unsafe {
-            (self.routines.open)(
+            (self.turns().open)(
                 &tile,
                 &self.sides(column),
                 &bases[..tile.width],
@@ -138,7 +149,7 @@ impl Transform {
         let (tile, sides) = (self.tile(buffer, column), self.sides(column));
         let bases: [_; MOST_WIDTH] = std::array::from_fn(|i| self.bases(column + i));
         let (close, carries) = (
-            self.routines.close[usize::from(reopen)],
+            self.turns().close[usize::from(reopen)],
             carries.as_mut_ptr(),
         );
         // SAFETY: the caller owns the tile, and `carries` has a point for each row.
@@ -174,14 +185,17 @@ impl Transform {
 
     /// Adds the carries that left the column before into four columns, which absorb them.
     pub(super) unsafe fn absorb(&self, buffer: *mut f64, column: usize, carries: &mut [f64]) {
-        let (lanes, point) = (self.shape.lanes, self.shape.point());
+        let point = self.shape.point();
         if column == 0 {
             // Each run carries into the next, and the last into the first, because g·wᵉ = 1.
             // In carry order, the next is a group on, or else a quarter on, or else a lane on.
             carries.rotate_right(4 * point);
             carries[..4 * point].rotate_right(point);
-            carries[..lanes].rotate_right(1);
-            carries[lanes..point].rotate_right(1);
+            let mut last = [0.0; 2 * MOST_LANES];
+            last[..point].copy_from_slice(&carries[..point]);
+            for (carry, &from) in carries.iter_mut().zip(&self.tables.carried_from) {
+                *carry = last[from];
+            }
         }
         // SAFETY: the caller owns the columns, and `carries` has a point for each row.
         unsafe {

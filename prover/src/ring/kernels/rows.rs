@@ -5,6 +5,7 @@
 
 use super::dft::dft;
 use super::vector::{Point, Vector, unroll};
+use crate::ring::form::Linear;
 use crate::ring::program::{MOST_OPERANDS, Product};
 
 /// # Safety
@@ -121,6 +122,7 @@ pub(crate) unsafe fn leaves<V: Vector>(
     unsafe {
         match product {
             Product::Spectrum => row_stage::<V, 4, false>(a.cast(), 1, blocks, table),
+            Product::Sum(_) => row_stage::<V, 4, true>(a.cast(), 1, blocks, table),
             Product::Square => each_point!(i, x in a => { *x = x.square() }),
             Product::Times => each_point!(i, x in a => { *x = *x * *b.add(i) }),
             Product::Isogeny(factor) => {
@@ -140,6 +142,9 @@ pub(crate) unsafe fn leaves<V: Vector>(
             Product::DoublingClose => each_point!(i, z in a => {
                 *z = *b.add(i) * (*z + *c.add(i));
             }),
+            Product::DoublingPlain => each_point!(i, x in a, z in b => {
+                (*x, *z) = ((*x + *x) * *z, x.square() - z.square());
+            }),
             Product::HalfDoubling(scale) => {
                 let (scale, zero) = (Point::splat([scale, 0.0]), Point::splat([0.0; 2]));
                 each_point!(i, s in a, r in b, t in c, z in d => {
@@ -149,5 +154,43 @@ pub(crate) unsafe fn leaves<V: Vector>(
                 });
             }
         }
+    }
+}
+
+/// Writes the sum of the terms to a row of so many points, which in the buffers begins at `start`.
+///
+/// # Safety
+/// The caller must own that row of every buffer, and `points` must be a multiple of 4.
+#[inline(always)]
+pub(crate) unsafe fn sum<V: Vector>(
+    row: *mut f64,
+    terms: &[[Linear; 2]],
+    buffers: &[*mut f64],
+    start: usize,
+    points: usize,
+) {
+    let zeros = [Point::<V>::splat([0.0; 2]); 4];
+    for at in (0..points).step_by(4) {
+        let mut total = zeros;
+        for term in terms {
+            let mut factors = [zeros; 2];
+            unroll!(side < 2, {
+                for &(coefficient, buffer) in &term[side] {
+                    let first = buffers[buffer].cast::<Point<V>>().wrapping_add(start + at);
+                    let (x, c) = (
+                        unsafe { load::<V, 4>(first, 1) },
+                        V::splat(coefficient.into()),
+                    );
+                    unroll!(i < 4, {
+                        factors[side][i] = x[i].scale_add(c, factors[side][i])
+                    });
+                    V::end_iteration();
+                }
+            });
+            unroll!(i < 4, {
+                total[i] = total[i] + factors[0][i] * factors[1][i]
+            });
+        }
+        unsafe { store(row.cast::<Point<V>>().add(at), 1, total) };
     }
 }

@@ -8,9 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
 use super::{Routines, Watch};
-use crate::ring::digits::Places;
 use crate::ring::program::{MOST_ACTIVE, Program, Round};
-use crate::ring::quotient::Quotient;
 use crate::ring::shape::{Buffer, Shape};
 use crate::ring::tables::Tables;
 use crate::ring::team::{self, Member};
@@ -44,6 +42,7 @@ pub(crate) struct Transform {
 struct Job<'a> {
     transform: &'a Transform,
     buffers: Vec<*mut f64>,
+    state: usize,
     /// For each member, the carries out of its last column, for each output.
     carries: Vec<[Mutex<Buffer>; MOST_ACTIVE]>,
     failed: AtomicBool,
@@ -53,18 +52,13 @@ struct Job<'a> {
 unsafe impl Sync for Job<'_> {}
 
 impl Transform {
-    pub(crate) fn new(
-        routines: &'static Routines,
-        quotient: &Quotient,
-        places: &Places,
-        shape: Shape,
-    ) -> Self {
+    pub(crate) fn new(routines: &'static Routines, tables: Tables, shape: Shape) -> Self {
         assert_eq!(shape.lanes, routines.lanes);
         Self {
             routines,
             shape,
             stride: shape.stride(),
-            tables: Tables::new(quotient, places, shape),
+            tables,
         }
     }
 
@@ -73,12 +67,13 @@ impl Transform {
         self.shape.rows.min(self.shape.columns / self.shape.width)
     }
 
-    /// Runs some steps. It stops early, leaving rubbish, if the result is not [`Watch::is_safe`].
+    /// Runs some steps on the first `state` buffers. It stops early, leaving rubbish, if the result is not [`Watch::is_safe`].
     pub(crate) fn run(
         &self,
         program: &Program,
         steps: Range<u32>,
         buffers: &mut [Buffer],
+        state: usize,
         threads: usize,
     ) -> Watch {
         assert!(buffers.iter().all(|b| b.len() == self.shape.doubles()));
@@ -86,6 +81,7 @@ impl Transform {
         let carries = |_| Mutex::new(self.no_carries());
         let job = Job {
             transform: self,
+            state,
             buffers: buffers.iter_mut().map(|b| b.as_mut_ptr()).collect(),
             carries: (0..threads).map(|_| std::array::from_fn(carries)).collect(),
             failed: AtomicBool::new(false),
@@ -126,7 +122,7 @@ impl Job<'_> {
         if steps.is_empty() {
             return watch;
         }
-        for &input in program.rounds(steps.start)[0].inputs() {
+        for input in 0..self.state {
             for tile in tiles.clone() {
                 // SAFETY: this member owns the tile until the next barrier.
                 unsafe { transform.open(self.buffers[input], tile * width) };

@@ -1,6 +1,7 @@
 //! The fast ring against GMP.
 
 mod pair;
+mod real;
 
 use std::f64::consts::TAU;
 
@@ -10,7 +11,7 @@ use super::choice::KernelError;
 use super::engine::Engine;
 use super::fast::Arithmetic;
 use super::kernels::{EIGHT_LANES, Routines};
-use super::precision::{fits, shape_above};
+use super::modulus::{fits, shape_above};
 use super::shape::{MOST_DIGITS, Shape};
 use super::*;
 use crate::math::quadratic::{Order, Sequence};
@@ -53,6 +54,10 @@ fn quotient_near(sequence: Sequence, k: u32) -> Quotient {
         .unwrap()
 }
 
+fn w_squared(quotient: &Quotient) -> Integer {
+    quotient.image_of_w.clone().square()
+}
+
 /// The ring of the last term that takes this shape.
 fn largest_in(sequence: Sequence, shape: Shape) -> Quotient {
     let mut models = (100..).filter_map(|k| Some((k, Quotient::new(&sequence.term(k))?)));
@@ -61,7 +66,7 @@ fn largest_in(sequence: Sequence, shape: Shape) -> Quotient {
     let most = 48 * shape.digits() as u32 / sequence.order.norm.ilog2();
     let e = (1..most).rev().find(|&e| {
         model.e = e.into();
-        fits(&model, shape)
+        fits(&model, shape, 0.0)
     });
     quotient_near(sequence, e.unwrap() - factors_of_w)
 }
@@ -70,8 +75,9 @@ fn largest_in(sequence: Sequence, shape: Shape) -> Quotient {
 fn every_operation_agrees_in_every_order_on_every_kernel() {
     for routines in all_routines() {
         for (sequence, k) in SEQUENCES.into_iter().zip((4001..).step_by(611)) {
-            let mut pair = Pair::shortest(&quotient_near(sequence, k), routines);
-            pair.check_every_operation();
+            let quotient = quotient_near(sequence, k);
+            let mut pair = Pair::shortest(&quotient, routines);
+            pair.check_every_operation(&w_squared(&quotient));
             assert!(
                 !pair.stepped_up(),
                 "{sequence:?} {}",
@@ -119,7 +125,7 @@ fn check_length(sequence: Sequence, routines: &'static Routines, shape: Shape) {
     let (n, e) = (shape.digits() as f64, quotient.e as f64);
     let size = w.norm().powf(e / n / 2.0) / 2.0;
     // Digits whose weighted values all point one way make every sum as large as it can be.
-    let places = digits::Places::new(&quotient, shape);
+    let places = cm::digits::Places::new(Arc::new(quotient.clone()), shape);
     pair.set_digits(|j| {
         let t = j as f64 / n;
         let excess = places.exponent(j) as f64 - e * t;
@@ -201,7 +207,7 @@ fn a_length_that_is_too_short_steps_up_and_keeps_every_register() {
 fn the_last_step_up_is_to_gmp() {
     let (quotient, routines) = (quotient_near(J, 3001), all_routines()[0]);
     let mut shapes = Shape::all(routines.lanes).into_iter();
-    let longest = shapes.rfind(|&shape| fits(&quotient, shape)).unwrap();
+    let longest = shapes.rfind(|&shape| fits(&quotient, shape, 0.0)).unwrap();
     let mut pair = Pair::new(&quotient, routines, longest);
     pair.set_digits(|j| [1e12 + j as f64, 3e11]);
     pair.check(|ring| ring.square(X, 3));
@@ -241,7 +247,7 @@ fn any_team_gives_the_same_values() {
     for threads in [2, 3, 100] {
         let mut pair = Pair::shortest(&quotient, routines);
         pair.engine().force_threads(threads);
-        pair.check_every_operation();
+        pair.check_every_operation(&w_squared(&quotient));
         assert!(!pair.stepped_up());
         pair.set_digits(|j| [if j == 5 { 1e12 } else { 1.0 }, 0.0]);
         pair.check(|ring| ring.square(X, 3));

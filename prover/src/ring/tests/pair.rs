@@ -2,9 +2,9 @@
 
 use super::*;
 
-/// A residue with no pattern.
-fn residue(n: &Integer, seed: u32) -> Integer {
-    Integer::from(Integer::u_pow_u(2 * seed + 3, n.significant_bits())) % n
+/// A residue with no pattern: a power of a prime that is the base of no modulus.
+fn residue(n: &Integer, seed: usize) -> Integer {
+    Integer::from(Integer::u_pow_u([11, 13, 17][seed], n.significant_bits())) % n
 }
 
 /// A fast ring and GMP, kept in step.
@@ -15,25 +15,32 @@ pub(crate) struct Pair {
 }
 
 impl Pair {
-    pub(crate) fn new(quotient: &Quotient, routines: &'static Routines, shape: Shape) -> Self {
-        let fast = FastRing::new(quotient.clone(), routines, shape, 1);
+    pub(crate) fn new(
+        modulus: &(impl Modulus + Clone + 'static),
+        routines: &'static Routines,
+        shape: Shape,
+    ) -> Self {
+        let fast = FastRing::new(Arc::new(modulus.clone()), routines, shape, 1);
         let mut pair = Self {
             first_description: fast.describe(),
             fast,
-            exact: ExactRing::new(&quotient.n),
+            exact: ExactRing::new(modulus.n()),
         };
         for (seed, r) in [(0, X), (1, Z)] {
-            let value = residue(&quotient.n, seed);
+            let value = residue(modulus.n(), seed);
             pair.both(|ring| ring.set(r, &value));
         }
         pair
     }
 
-    pub(crate) fn shortest(quotient: &Quotient, routines: &'static Routines) -> Self {
+    pub(crate) fn shortest(
+        modulus: &(impl Modulus + Clone + 'static),
+        routines: &'static Routines,
+    ) -> Self {
         Self::new(
-            quotient,
+            modulus,
             routines,
-            shape_above(0, quotient, routines.lanes).unwrap(),
+            shape_above(0, modulus, routines.lanes, 0.0).unwrap(),
         )
     }
 
@@ -92,12 +99,11 @@ impl Pair {
         self.exact.set(X, &self.fast.get(X));
     }
 
-    pub(crate) fn check_every_operation(&mut self) {
-        let order = self.engine().quotient.order;
-        let w = self.engine().quotient.image_of_w.clone();
+    /// `small` is a value that the ring should find small.
+    pub(crate) fn check_every_operation(&mut self, small: &Integer) {
         let (c, exponent) = (residue(self.exact.modulus(), 2), Integer::from(0b1011_0110));
         self.both(|ring| ring.set(C, &c));
-        self.both(|ring| ring.set(SMALL, &(w.clone() * order.trace - order.norm)));
+        self.both(|ring| ring.set(SMALL, small));
         self.check(|ring| ring.mul(X, Z));
         self.check(|ring| ring.mul(Z, Z));
         self.check(|ring| (0..50).for_each(|_| ring.add(X, X)));
@@ -116,5 +122,23 @@ impl Pair {
         self.check(|ring| ring.half_doublings([X, s, Z, t], 2));
         self.check(|ring| ring.copy(SMALL, X));
         self.check(|ring| ring.isogenies(X, Z, &[SMALL, C], 3));
+        self.both(|ring| ring.set(C, &(ring.modulus().clone() / 2 + 1)));
+        self.check_doublings(3);
+        let form = |target, multiplier, terms| Form {
+            target,
+            multiplier,
+            terms,
+        };
+        let forms = [
+            form(2, 3, vec![[vec![(1, 0), (-1, 1)], vec![(1, 1)]]]),
+            form(
+                3,
+                1,
+                vec![[vec![(1, 0)], vec![(1, 0)]], [vec![(1, 2)], vec![(2, 1)]]],
+            ),
+            form(0, 1, vec![[vec![(1, 2)], vec![(1, 3)]]]),
+            form(1, 2, vec![[vec![(1, 2)], vec![(1, 2)]]]),
+        ];
+        self.check(|ring| ring.forms(&[X, Z], &forms, 3));
     }
 }

@@ -2,15 +2,19 @@
 
 use std::collections::HashMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use rug::Integer;
 
-use super::quotient::Quotient;
-use super::shape::{Buffer, Shape};
+use super::{Quotient, precision, weights};
 use crate::math::quadratic::{Element, Order};
+use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout};
+use crate::ring::shape::{Buffer, Shape};
+use crate::ring::tables::Tables;
 
 /// The place values of the digits, which are powers of w.
 pub(crate) struct Places {
+    quotient: Arc<Quotient>,
     order: Order,
     shift: i32,
     e: u64,
@@ -20,11 +24,12 @@ pub(crate) struct Places {
 }
 
 impl Places {
-    pub(crate) fn new(quotient: &Quotient, shape: Shape) -> Self {
+    pub(crate) fn new(quotient: Arc<Quotient>, shape: Shape) -> Self {
         let mut places = Self {
             order: quotient.order,
             shift: quotient.shift(),
             e: quotient.e,
+            quotient,
             shape,
             powers: HashMap::new(),
         };
@@ -58,13 +63,7 @@ impl Places {
         }
     }
 
-    /// The digits of x. The top one takes whatever is left, so x must be about as short as π.
-    pub(crate) fn split(&self, x: Element) -> Buffer {
-        let mut digits = Buffer::zeros(self.shape.doubles());
-        self.split_into(x, 0..self.shape.digits(), &mut digits);
-        digits
-    }
-
+    /// The top digit takes whatever is left, so x must be about as short as π.
     fn split_into(&self, x: Element, range: Range<usize>, digits: &mut [f64]) {
         if range.len() == 1 {
             let at = self.shape.position(range.start);
@@ -90,11 +89,6 @@ impl Places {
         self.split_into(quotient, high, digits);
     }
 
-    /// The element that has these digits.
-    pub(crate) fn join(&self, digits: &[f64]) -> Element {
-        self.join_from(0..self.shape.digits(), digits)
-    }
-
     fn join_from(&self, range: Range<usize>, digits: &[f64]) -> Element {
         if range.len() == 1 {
             let at = self.shape.position(range.start);
@@ -107,5 +101,36 @@ impl Places {
             .mul(&self.join_from(high, digits), &self.powers[&gap]);
         let low = self.join_from(low, digits);
         Element::new(high.u + low.u, high.v + low.v)
+    }
+}
+
+impl Layout for Places {
+    fn digits(&self, value: &Integer) -> Buffer {
+        let mut digits = Buffer::zeros(self.shape.doubles());
+        self.split_into(
+            self.quotient.lift(value),
+            0..self.shape.digits(),
+            &mut digits,
+        );
+        digits
+    }
+
+    fn value(&self, digits: &[f64]) -> Integer {
+        self.quotient
+            .project(&self.join_from(0..self.shape.digits(), digits))
+    }
+
+    fn small(&self, value: &Integer) -> Option<[f64; 2]> {
+        let element = self.quotient.shortest(value);
+        let is_small = self.order.norm_of(&element) <= LARGEST_SMALL_NORM;
+        is_small.then(|| self.quotient.embed(&element).parts())
+    }
+
+    fn largest_multiplier(&self) -> f64 {
+        (precision::bits_per_digit(&self.quotient, self.shape.digits()) / 2.0 - 4.0).exp2()
+    }
+
+    fn tables(&self) -> Tables {
+        weights::tables(&self.quotient, self, self.shape)
     }
 }

@@ -1,8 +1,16 @@
-//! The ring Z\[w\]/(π) in exact integers, and its isomorphism with Z/N.
+//! Complex digits, for N = Norm(π): the ring Z\[w\]/(π), and its isomorphism with Z/N.
+
+pub(super) mod digits;
+mod precision;
+mod weights;
+
+use std::sync::Arc;
 
 use rug::Integer;
 
 use super::complex::Complex;
+use super::modulus::{Layout, Modulus};
+use super::shape::Shape;
 use crate::math::quadratic::{Element, Order, Term};
 
 /// Z\[w\]/(π), presented by the relation g·wᵉ = 1, where w does not divide g.
@@ -89,5 +97,19 @@ impl Quotient {
     /// Digits have coordinates in the reduced basis (1, θ), where θ = w − shift.
     pub(crate) fn shift(&self) -> i32 {
         self.order.trace / 2
+    }
+}
+
+impl Modulus for Quotient {
+    fn n(&self) -> &Integer {
+        &self.n
+    }
+
+    fn log_round_off(&self, shape: Shape) -> Option<f64> {
+        precision::log_round_off(self, shape.digits())
+    }
+
+    fn layout(self: Arc<Self>, shape: Shape) -> Box<dyn Layout> {
+        Box::new(digits::Places::new(self, shape))
     }
 }
