@@ -30,7 +30,7 @@ const SECTIONS: [Section; 15] = [
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
     ("families", || {
-        [100_000, 1_000_000].into_iter().for_each(families::run);
+        [100_001, 1_000_001].into_iter().for_each(families::run);
         families::kummer(100_000);
     }),
     ("verifier", || {

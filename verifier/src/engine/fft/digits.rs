@@ -36,6 +36,7 @@ pub(super) fn split<V: Vector<N>, const N: usize>(
     let (mut rest, mut held, mut next) = ([V::word(0); 2], 0, 0);
     for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
         for row in &mut *block {
+            let mut digits = [V::word(0); 2];
             for part in 0..LANES / N {
                 let mut raw = rest[part];
                 rest[part] = raw.shr(width);
@@ -46,12 +47,12 @@ pub(super) fn split<V: Vector<N>, const N: usize>(
                 }
                 let top = raw.and(mask).shr(V::word(bits - 1));
                 let digit = raw.and(mask).plus(lent[part]).minus(top.shl(width));
-                row.set(part, Complex(rounder.plus(digit).sub(rounder), V::word(0)));
-                lent[part] = top;
+                (digits[part], lent[part]) = (rounder.plus(digit).sub(rounder), top);
             }
+            twist.first(digits, row);
             (held, next) = ((held + 64 - bits) % 64, next + usize::from(held < bits));
         }
-        twist.run::<V, N, false>(j, block);
+        twist.rest::<V, N>(j, block);
     }
 }
 
@@ -74,7 +75,7 @@ pub(super) fn join<V: Vector<N>, const N: usize>(
     let (mut carries, mut pending) = ([V::word(excess); 4], [V::word(0); 4]);
     let (mut words, mut held, mut next) = (vec![0; 2 * LANES * stride], 0, 0);
     for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
-        twist.run::<V, N, true>(j, block);
+        twist.back::<V, N>(j, block);
         for row in block {
             for i in 0..2 * parts {
                 let Complex(re, im) = row.get::<V, N>(i % parts);

@@ -46,7 +46,7 @@ macro_rules! by_lane {
 }
 
 /// For any processor, as far as the compiler finds its vectors.
-impl Vector<4> for [u64; 4] {
+impl<const N: usize> Vector<N> for [u64; N] {
     #[inline(always)]
     fn new(words: Self) -> Self {
         words
@@ -128,16 +128,6 @@ impl<V: Vector<N>, const N: usize> Complex<V, N> {
     #[inline(always)]
     pub(super) fn scale_add(self, factor: V, Self(c, d): Self) -> Self {
         Self(self.0.mul_add(factor, c), self.1.mul_add(factor, d))
-    }
-
-    /// Lanes l and l ^ `gap` change places.
-    #[inline(always)]
-    pub(super) fn swap(self, gap: usize) -> Self {
-        let [re, im] = [self.0.words(), self.1.words()];
-        Self(
-            V::new(from_fn(|l| re[l ^ gap])),
-            V::new(from_fn(|l| im[l ^ gap])),
-        )
     }
 }
 

@@ -3,6 +3,7 @@
 //! It is written once over a vector type, for any processor with a fused multiply-add.
 
 mod digits;
+mod held;
 mod lanes;
 mod roots;
 mod size;
@@ -136,18 +137,8 @@ fn work<V: Vector<N>, const N: usize>(tables: &Tables, task: Task, x: &mut [Row]
         if !matches!(task, Task::Mul(..)) {
             stages.forward::<V, N>(x, start);
         }
+        stages.middle::<V, N>(task, x, start);
         if !matches!(task, Task::Transform(_)) {
-            for i in start..start + stages.leaf {
-                for part in 0..LANES / N {
-                    let (a, b) = match task {
-                        Task::Mul(a, b) => (&a[i], &b[i]),
-                        Task::MulBy(_, b) => (&x[i], &b[i]),
-                        _ => (&x[i], &x[i]),
-                    };
-                    let product = a.get::<V, N>(part).mul::<false>(b.get(part));
-                    x[i].set(part, product);
-                }
-            }
             stages.back::<V, N>(x, start + stages.leaf);
         }
     }

@@ -47,7 +47,8 @@ impl Size {
     /// The most by which a coefficient can be off, whatever the operands.
     pub(super) fn error(self) -> f64 {
         let (levels, radix) = (self.rows.trailing_zeros(), self.odd_part());
-        let across_lanes = 3.0 * (TWIDDLE + SUM) + 2.0 * TWIDDLE;
+        // Going in, the first level has fewer roundings than coming back, and √2 turns its sum into a norm.
+        let across_lanes = 3.0 * (TWIDDLE + SUM);
         // A term meets radix/2 + 3 roundings and a rounded root, and √radix turns its sum into a norm.
         let odd = (radix > 1).then(|| (radix / 2 + 4) as f64 * (radix as f64).sqrt());
         let even = f64::from(levels) * SUM + f64::from(levels.div_ceil(2)) * TWIDDLE;

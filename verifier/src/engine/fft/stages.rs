@@ -3,6 +3,9 @@
 //! A block holds a polynomial modulo y^len − w^radix. A stage splits it into its residues modulo
 //! y^(len/radix) − w·ζ, for each ζ with ζ^radix = 1. Going back gives radix times the polynomial.
 
+use std::ops::Range;
+
+use super::Task;
 use super::lanes::{Complex, LANES, Row, Vector};
 use super::roots::Root;
 use super::size::Size;
@@ -19,6 +22,8 @@ struct Stage {
 
 pub(super) struct Stages {
     stages: Vec<Stage>,
+    /// Only this one may have the radix 2.
+    last: Stage,
     pub leaf: usize,
 }
 
@@ -45,11 +50,12 @@ impl Stages {
             zeros = zeros.into_iter().flat_map(children).collect();
             leaf = leaf.max(if len <= LEAF { len } else { 0 });
         }
-        Self { stages, leaf }
+        let last = stages.remove(stages.len() - 1);
+        Self { stages, last, leaf }
     }
 
-    /// Transforms the leaf that starts here, and first each larger block that does. Going leaf by leaf,
-    /// a block stays in the cache from its first stage to its last.
+    /// Transforms the leaf that starts here, and first each larger block that does, but for the last stage.
+    /// Going leaf by leaf, a block stays in the cache throughout.
     #[inline(always)]
     pub(super) fn forward<V: Vector<N>, const N: usize>(&self, x: &mut [Row], start: usize) {
         for stage in &self.stages {
@@ -59,7 +65,23 @@ impl Stages {
         }
     }
 
-    /// Takes back the leaf that ends here, and then each larger block that does.
+    /// The last stage of a leaf, the task's products, and the first stage back.
+    #[inline(always)]
+    pub(super) fn middle<V: Vector<N>, const N: usize>(
+        &self,
+        task: Task,
+        x: &mut [Row],
+        start: usize,
+    ) {
+        let (radix, leaf) = (self.last.radix, start..start + self.leaf);
+        let twiddles = &self.last.roots[start / radix * (radix - 1)..];
+        match radix {
+            2 => middle::<V, N, 2>(task, x, leaf, twiddles),
+            _ => middle::<V, N, 4>(task, x, leaf, twiddles),
+        }
+    }
+
+    /// Takes back the rest of the leaf that ends here, and then each larger block that does.
     #[inline(always)]
     pub(super) fn back<V: Vector<N>, const N: usize>(&self, x: &mut [Row], end: usize) {
         for stage in self.stages.iter().rev() {
@@ -81,29 +103,84 @@ impl Stage {
         let (x, roots) = (&mut x[start..end], &self.roots[..]);
         let twiddles = &roots[start / self.len * (self.radix - 1)..];
         match (self.radix, self.len) {
-            (2, _) => two::<V, N, BACK>(x, twiddles),
             (3, _) => odd::<V, N, 3, BACK>(x, roots),
             (5, _) => odd::<V, N, 5, BACK>(x, roots),
             (7, _) => odd::<V, N, 7, BACK>(x, roots),
             // A short loop is quicker where its length is known.
-            (_, 4) => four::<V, N, BACK>(x, 4, twiddles),
             (_, 8) => four::<V, N, BACK>(x, 8, twiddles),
             (_, len) => four::<V, N, BACK>(x, len, twiddles),
         }
     }
 }
 
-/// Only the last stage has this radix.
+/// A butterfly of radix 2 or 4, with the twiddles of all but its first part.
 #[inline(always)]
-fn two<V: Vector<N>, const N: usize, const BACK: bool>(x: &mut [Row], twiddles: &[[f64; 2]]) {
-    for ([low, high], &w) in x.as_chunks_mut().0.iter_mut().zip(twiddles) {
+fn butterfly<V: Vector<N>, const N: usize, const R: usize, const BACK: bool>(
+    mut x: [Complex<V, N>; R],
+    twiddles: &[[f64; 2]],
+) -> [Complex<V, N>; R] {
+    for i in (1..R).filter(|_| !BACK) {
+        x[i] = x[i].mul::<BACK>(Complex::splat(twiddles[i - 1]));
+    }
+    match &mut x[..] {
+        [a, b] => (*a, *b) = (*a + *b, *a - *b),
+        [a, b, c, d] => {
+            let (even, odd) = (*a + *c, *b + *d);
+            [*b, *d] = (*a - *c).cross::<BACK>(*b - *d);
+            (*a, *c) = (even + odd, even - odd);
+        }
+        _ => {}
+    }
+    for i in (1..R).filter(|_| BACK) {
+        x[i] = x[i].mul::<BACK>(Complex::splat(twiddles[i - 1]));
+    }
+    x
+}
+
+#[inline(always)]
+fn middle<V: Vector<N>, const N: usize, const R: usize>(
+    task: Task,
+    x: &mut [Row],
+    leaf: Range<usize>,
+    twiddles: &[[f64; 2]],
+) {
+    let blocks = x[leaf.clone()].as_chunks_mut::<R>().0.iter_mut();
+    for ((rows, w), at) in blocks
+        .zip(twiddles.chunks_exact(R - 1))
+        .zip(leaf.step_by(R))
+    {
         for part in 0..LANES / N {
-            let (a, b, w) = (low.get::<V, N>(part), high.get(part), Complex::splat(w));
-            let b = if BACK { b } else { b.mul::<BACK>(w) };
-            low.set(part, a + b);
-            high.set(part, if BACK { (a - b).mul::<BACK>(w) } else { a - b });
+            let mut values = match task {
+                Task::Mul(a, _) => load(&a[at..], part),
+                _ => butterfly::<V, N, R, false>(load(rows, part), w),
+            };
+            if !matches!(task, Task::Transform(_)) {
+                let factors = match task {
+                    Task::Mul(_, b) | Task::MulBy(_, b) => load(&b[at..], part),
+                    _ => values,
+                };
+                for i in 0..R {
+                    values[i] = values[i].mul::<false>(factors[i]);
+                }
+                values = butterfly::<V, N, R, true>(values, w);
+            }
+            for i in 0..R {
+                rows[i].set(part, values[i]);
+            }
         }
     }
+}
+
+#[inline(always)]
+fn load<V: Vector<N>, const N: usize, const R: usize>(
+    rows: &[Row],
+    part: usize,
+) -> [Complex<V, N>; R] {
+    let mut values = [Complex::splat([0.0; 2]); R];
+    for (value, row) in values.iter_mut().zip(&rows[..R]) {
+        *value = row.get(part);
+    }
+    values
 }
 
 #[inline(always)]
@@ -112,26 +189,15 @@ fn four<V: Vector<N>, const N: usize, const BACK: bool>(
     len: usize,
     twiddles: &[[f64; 2]],
 ) {
-    for (block, &[u, v, w]) in x.chunks_exact_mut(len).zip(twiddles.as_chunks().0) {
-        let (u, v, w) = (
-            Complex::<V, N>::splat(u),
-            Complex::splat(v),
-            Complex::splat(w),
-        );
+    for (block, &w) in x.chunks_exact_mut(len).zip(twiddles.as_chunks::<3>().0) {
         let (first, rest) = block.split_at_mut(len / 4);
         let (second, rest) = rest.split_at_mut(len / 4);
         let (third, fourth) = rest.split_at_mut(len / 4);
         for (((p, q), r), s) in first.iter_mut().zip(second).zip(third).zip(fourth) {
             for part in 0..LANES / N {
-                let (a, mut b, mut c, mut d) = (p.get(part), q.get(part), r.get(part), s.get(part));
-                if !BACK {
-                    (b, c, d) = (b.mul::<BACK>(u), c.mul::<BACK>(v), d.mul::<BACK>(w));
-                }
-                p.set(part, (a + c) + (b + d));
-                ([b, d], c) = ((a - c).cross::<BACK>(b - d), (a + c) - (b + d));
-                if BACK {
-                    (b, c, d) = (b.mul::<BACK>(u), c.mul::<BACK>(v), d.mul::<BACK>(w));
-                }
+                let values = [p.get(part), q.get(part), r.get(part), s.get(part)];
+                let [a, b, c, d] = butterfly::<V, N, 4, BACK>(values, &w);
+                p.set(part, a);
                 q.set(part, b);
                 r.set(part, c);
                 s.set(part, d);
@@ -150,7 +216,7 @@ fn odd<V: Vector<N>, const N: usize, const R: usize, const BACK: bool>(
     for i in 0..span {
         for part in 0..LANES / N {
             let mut total = x[i].get::<V, N>(part);
-            let (mut cosines, mut sines) = ([total; 4], [Complex::splat([0.0; 2]); 4]);
+            let (mut cosines, mut sines) = ([total; R], [Complex::splat([0.0; 2]); R]);
             for j in 1..R / 2 + 1 {
                 let (a, b) = (x[i + j * span].get(part), x[i + (R - j) * span].get(part));
                 total = total + (a + b);

@@ -3,11 +3,11 @@ use crate::engine::tests::{Seeded, ones};
 
 type Plain = [u64; 4];
 
-/// The kernels of this processor, and the code that any other gets.
+/// The kernels of this processor, the code that any other gets, and the logic of eight lanes.
 fn all_kernels() -> Vec<Kernel> {
     kernels()
         .into_iter()
-        .chain([work::<Plain, 4> as Kernel])
+        .chain([work::<Plain, 4> as Kernel, work::<[u64; 8], 8>])
         .collect()
 }
 
@@ -38,7 +38,10 @@ fn agrees(size: Size, kernel: Kernel) {
 
 #[test]
 fn every_size_agrees_with_gmp_when_full() {
-    for (kernel, longest) in all_kernels().into_iter().zip([1 << 14, 1 << 11, 1 << 9]) {
+    for (kernel, longest) in all_kernels()
+        .into_iter()
+        .zip([1 << 14, 1 << 11, 1 << 9, 1 << 9])
+    {
         let sizes = Size::all().take_while(|size| size.rows <= longest);
         sizes.for_each(|size| agrees(size, kernel));
     }
@@ -75,21 +78,20 @@ fn the_worst_digits_stay_within_the_bound() {
     for size in Size::all().take_while(|size| size.rows <= 1 << 9) {
         let Tables { twist, stages, .. } = &*Plan::with(size, work::<Plain, 4>).0;
         let (digit, n) = (((1 << (size.bits - 1)) - 1) as f64, LANES * size.rows);
-        let mut x = vec![Row([[digit.to_bits(); LANES], [0; LANES]]); size.rows];
+        let mut x = vec![Row::default(); size.rows];
         for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
-            twist.run::<Plain, 4, false>(j, block);
+            for row in &mut *block {
+                twist.first([Plain::double(digit); 2], row);
+            }
+            twist.rest::<Plain, 4>(j, block);
         }
         for start in (0..size.rows).step_by(stages.leaf) {
             stages.forward::<Plain, 4>(&mut x, start);
-            for row in &mut x[start..start + stages.leaf] {
-                for part in 0..2 {
-                    row.set(part, row.get::<Plain, 4>(part).mul::<false>(row.get(part)));
-                }
-            }
+            stages.middle::<Plain, 4>(Task::Square(&Integer::ZERO), &mut x, start);
             stages.back::<Plain, 4>(&mut x, start + stages.leaf);
         }
         for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
-            twist.run::<Plain, 4, true>(j, block);
+            twist.back::<Plain, 4>(j, block);
         }
         let error = |j: usize| {
             let value = f64::from_bits(x[j % size.rows].0[0][j / size.rows]);

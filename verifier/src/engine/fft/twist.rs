@@ -1,24 +1,26 @@
 //! The part of the transform that goes across the lanes.
 //!
 //! A product has fewer than 2n digits, for n = 8·rows, so its residue modulo xⁿ − i shows them all.
-//! Three levels split that into the residues modulo x^rows − e^(2πi·t/32), one in each lane, for the
-//! t of [`ANGLES`]. Putting x = y·e^(2πi·t/4n) then turns each into a residue modulo y^rows − 1.
+//! Three levels split that into the residues modulo x^rows − ζᵗ, one in each lane, for ζ = e^(2πi/32) and
+//! the t of [`ANGLES`]. Putting x = y·e^(2πi·t/4n) then turns each into a residue modulo y^rows − 1.
 
 use std::array::from_fn;
 
+use super::held::Held;
 use super::lanes::{Complex, LANES, Row, Vector};
 use super::roots::Root;
 use super::size::{GRAIN, Size};
 
-/// The first level takes t = 1 to 1 and 17. The second adds 0 or 8, and the third 0 or 4.
-const ANGLES: [usize; LANES] = [1, 17, 9, 25, 5, 21, 13, 29];
+/// The first level takes t = 1 to 1 and 5. The others are a plain transform of length 4, and add multiples of 8.
+const ANGLES: [usize; LANES] = [1, 9, 5, 13, 17, 25, 21, 29];
 
 pub(super) struct Twist {
-    /// The twiddles of the levels whose lanes are 1, 2 and 4 apart.
-    levels: [Row; 3],
-    /// The twist of row j·[`GRAIN`] + k is the product of `coarse[j]` and `fine[k]`.
-    coarse: Vec<Row>,
-    fine: Vec<Row>,
+    /// On the way in, the first level multiplies a lane's own digit and its partner's by these.
+    inward: [Row; 2],
+    /// On the way back, it has these factors before and after its sums.
+    outward: [Row; 2],
+    /// The twist of each row.
+    twists: Vec<Row>,
 }
 
 fn gather(lanes: [[f64; 2]; LANES]) -> Row {
@@ -28,96 +30,56 @@ fn gather(lanes: [[f64; 2]; LANES]) -> Row {
 impl Twist {
     /// `root` has the order 4n.
     pub(super) fn new(Size { rows, .. }: Size, root: &Root) -> Self {
-        let level = |gap: usize| {
-            let angle = |l: usize| ANGLES[l & !(2 * gap - 1)] * (l & gap);
-            gather(from_fn(|l| root.power(rows * angle(l)).rounded()))
-        };
-        let table = |step: usize, count: usize| {
-            let powers = ANGLES.map(|t| root.power(t * step).powers(count));
-            (0..count)
-                .map(|j| gather(from_fn(|l| powers[l][j])))
-                .collect()
-        };
+        let zeta = |k: usize| root.power(rows * k).rounded();
+        let weights =
+            |digit: fn(usize) -> usize| gather(from_fn(|l| zeta((1 + (l & 4)) * digit(l))));
+        let powers = ANGLES.map(|t| root.power(t).powers(rows));
+        let twist = |m: usize| gather(from_fn(|l| powers[l][m]));
         Self {
-            levels: [1, 2, 4].map(level),
-            coarse: table(GRAIN, rows / GRAIN),
-            fine: table(1, GRAIN),
+            inward: [weights(|l| l), weights(|l| l ^ 4)],
+            outward: [weights(|l| l & 3), gather(from_fn(|l| zeta(l & 4)))],
+            twists: (0..rows).map(twist).collect(),
         }
     }
 
-    /// Transforms the [`GRAIN`] rows of block j, or takes them back to 8 times what they were. One vector
-    /// alone would keep the processor waiting, so each step takes four.
+    /// The first level, of a row of digits.
     #[inline(always)]
-    pub(super) fn run<V: Vector<N>, const N: usize, const BACK: bool>(
-        &self,
-        j: usize,
-        block: &mut [Row; GRAIN],
-    ) {
-        let parts = LANES / N;
-        for (rows, fine) in block
-            .chunks_exact_mut(4 / parts)
-            .zip(self.fine.chunks_exact(4 / parts))
-        {
-            let mut x = [Complex::<V, N>::splat([0.0; 2]); 4];
-            let mut twists = x;
-            for i in 0..4 {
-                let (row, part) = (i / parts, i % parts);
-                x[i] = rows[row].get(part);
-                twists[i] = self.coarse[j].get(part).mul::<false>(fine[row].get(part));
-            }
-            if BACK {
-                for i in 0..4 {
-                    x[i] = x[i].mul::<BACK>(twists[i]);
-                }
-            }
-            x = self.level::<V, N, BACK>(x, if BACK { 1 } else { 4 });
-            x = self.level::<V, N, BACK>(x, 2);
-            x = self.level::<V, N, BACK>(x, if BACK { 4 } else { 1 });
-            for i in 0..4 {
-                let value = if BACK {
-                    x[i]
-                } else {
-                    x[i].mul::<BACK>(twists[i])
-                };
-                rows[i / parts].set(i % parts, value);
-            }
+    pub(super) fn first<V: Vector<N>, const N: usize>(&self, digits: [V; 2], row: &mut Row) {
+        let own = Held(digits.map(|digit| Complex(digit, digit)));
+        let partners = own.shuffle(|c, l| [c, l ^ 4]);
+        for part in 0..LANES / N {
+            let (Complex(re, im), digit) = (self.inward[0].get::<V, N>(part), digits[part]);
+            let rest = Complex(re.mul(digit), im.mul(digit));
+            row.set(
+                part,
+                self.inward[1].get(part).scale_add(partners.0[part].0, rest),
+            );
         }
     }
 
-    /// Takes each two lanes a and b that are `gap` apart to a + w·b and a − w·b, or back.
+    /// The other levels and the twist of the rows of block j. In one loop with the first level, the chain of
+    /// steps would keep the processor waiting.
     #[inline(always)]
-    fn level<V: Vector<N>, const N: usize, const BACK: bool>(
-        &self,
-        mut x: [Complex<V, N>; 4],
-        gap: usize,
-    ) -> [Complex<V, N>; 4] {
-        let (w, parts) = (&self.levels[gap.ilog2() as usize], LANES / N);
-        // A vector of low lanes alone has w = 1.
-        let is_twiddled = |i: usize| gap < N || i % 2 == 1;
-        for (i, x) in x.iter_mut().enumerate() {
-            if !BACK && is_twiddled(i) {
-                *x = x.mul::<BACK>(w.get(i % parts));
-            }
+    pub(super) fn rest<V: Vector<N>, const N: usize>(&self, j: usize, block: &mut [Row; GRAIN]) {
+        for (row, twist) in block.iter_mut().zip(&self.twists.as_chunks::<GRAIN>().0[j]) {
+            let x = Held::<V, N>::load(row).exchange(2).level();
+            let x = x.exchange(1).quarter_turn::<false>().level();
+            x.times::<false>(twist, 0).store(row);
         }
-        let before = x;
-        for i in 0..4 {
-            let partner = if gap < N {
-                before[i].swap(gap)
-            } else {
-                before[i ^ 1]
-            };
-            let sign = |l: usize| {
-                if (i * N + l) & gap == 0 {
-                    1.0_f64
-                } else {
-                    -1.0
-                }
-            };
-            x[i] = x[i].scale_add(V::new(from_fn(|l| sign(l).to_bits())), partner);
-            if BACK && is_twiddled(i) {
-                x[i] = x[i].mul::<BACK>(w.get(i % parts));
-            }
+    }
+
+    /// Takes the rows of block j back through the twist and all three levels, to 8 times what they were.
+    #[inline(always)]
+    pub(super) fn back<V: Vector<N>, const N: usize>(&self, j: usize, block: &mut [Row; GRAIN]) {
+        for (row, twist) in block.iter_mut().zip(&self.twists.as_chunks::<GRAIN>().0[j]) {
+            let x = Held::<V, N>::load(row).times::<true>(twist, 0);
+            let x = x.level().quarter_turn::<true>().exchange(1);
+            x.level().exchange(2).store(row);
         }
-        x
+        for row in block {
+            let x = Held::<V, N>::load(row).times::<true>(&self.outward[0], 0);
+            // The low lanes have the factor 1.
+            x.level().times::<true>(&self.outward[1], 4).store(row);
+        }
     }
 }
