@@ -135,7 +135,7 @@ fn a_killed_proof_resumes_to_the_same_bytes() {
     for text in ["10^499+153", "3229#+1"] {
         let dir = Sandbox::default();
         dir.pomprove(&["prove", text, "-o", "whole"]).exits(0);
-        let args = ["prove", text, "-o", "c", "--checkpoint-interval", "0.1"];
+        let args = ["prove", text, "-o", "c", "--checkpoint-interval", "0"];
         assert_eq!(dir.interrupt(&args, "c.checkpoint.prev", "KILL").code, None);
         dir.pomprove(&[&args[..], &["--threads", "1"]].concat())
             .exits(0)

@@ -156,8 +156,8 @@ fn degenerate_families_get_a_factor() {
 #[test]
 fn a_prime_out_of_reach_is_undecided_and_told_where_to_go() {
     let dir = Sandbox::default();
-    // The least probable prime of 7,000 digits.
-    dir.pomprove(&["prove", "10^6999+4981"])
+    // The least probable prime of 10,000 digits.
+    dir.pomprove(&["prove", "10^9999+33603"])
         .exits(3)
         .says("would take about")
         .says("CM can decide it")
