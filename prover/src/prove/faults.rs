@@ -39,7 +39,7 @@ impl Faulty {
         if self.at.contains(&self.calls) {
             match self.fault {
                 Fault::AddOne => self.inner.set(r, &(self.inner.get(r) + 1)),
-                Fault::ZeroEverything => (0..3).for_each(|r| self.inner.set(Reg(r), &0.into())),
+                Fault::ZeroEverything => (0..4).for_each(|r| self.inner.set(Reg(r), &0.into())),
             }
         }
         self.calls += 1;

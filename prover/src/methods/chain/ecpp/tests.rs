@@ -3,7 +3,7 @@ use crate::Error;
 use crate::monitor::{Silent, State};
 
 /// So few candidates leave many numbers with no step.
-const FEW: usize = 8;
+const FEW: usize = 5;
 
 fn prime(digits: u32) -> Integer {
     Integer::from(Integer::u_pow_u(10, digits)).next_prime()
