@@ -265,7 +265,8 @@ fn degenerate_families_are_named() {
 /// A term splits where h·2ᵏ is a power.
 #[test]
 fn algebraic_factors_of_riesel_numbers_are_dropped() {
-    let splits: [(u32, fn(u32) -> bool); 4] = [
+    type Splits = fn(u32) -> bool;
+    let splits: [(u32, Splits); 4] = [
         (1, |k| (2..k).any(|d| k % d == 0)),
         (9, |k| k % 2 == 0),
         (54, |k| k % 3 == 2),

@@ -51,7 +51,7 @@ pub fn step_forms(k: u32) -> Vec<Form> {
                 multiplier: $multiplier,
                 terms: vec![$({
                     let scale = 1 $(* $scale as i32)?;
-                    [vec![$(($u * scale, $x)),+], vec![$(($v, $y)),+]]
+                    [vec![$((std::ops::Mul::mul($u, scale), $x)),+], vec![$(($v, $y)),+]]
                 }),+],
             }),*]
         };

@@ -36,12 +36,12 @@ impl<V: Vector<N>, const N: usize> Held<V, N> {
         let [Complex(a, b), Complex(c, d)] = self.0;
         let words = [[a.words(), c.words()], [b.words(), d.words()]];
         for part in 0..LANES / N {
-            let mut moved = [[0; N]; 2];
+            let (mut reals, mut imaginaries) = ([0; N], [0; N]);
             for l in 0..N {
                 let ([re, k], [im, m]) = (source(0, part * N + l), source(1, part * N + l));
-                (moved[0][l], moved[1][l]) = (words[re][k / N][k % N], words[im][m / N][m % N]);
+                (reals[l], imaginaries[l]) = (words[re][k / N][k % N], words[im][m / N][m % N]);
             }
-            self.0[part] = Complex(V::new(moved[0]), V::new(moved[1]));
+            self.0[part] = Complex(V::new(reals), V::new(imaginaries));
         }
         self
     }

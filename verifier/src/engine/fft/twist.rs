@@ -48,7 +48,7 @@ impl Twist {
         let own = Held(digits.map(|digit| Complex(digit, digit)));
         let partners = own.shuffle(|c, l| [c, l ^ 4]);
         for part in 0..LANES / N {
-            let (Complex(re, im), digit) = (self.inward[0].get::<V, N>(part), digits[part]);
+            let (Complex(re, im), digit) = (self.inward[0].get::<V, N>(part), own.0[part].0);
             let rest = Complex(re.mul(digit), im.mul(digit));
             row.set(
                 part,

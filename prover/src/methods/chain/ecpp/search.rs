@@ -29,6 +29,9 @@ pub(super) struct Order {
     pub q: Integer,
 }
 
+/// An order, with its delta and the cost of its curve.
+type Unfactored = (Integer, (u32, f64));
+
 /// How far to search before a number counts as a dead end.
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
@@ -148,7 +151,7 @@ impl Searcher {
         Ok(())
     }
 
-    /// The orders that the discriminants of a round give, each with its delta and the cost of its curve.
+    /// The orders that the discriminants of a round give.
     fn orders(
         &self,
         table: &Table,
@@ -156,7 +159,7 @@ impl Searcher {
         m: &Integer,
         known: &BTreeMap<i32, Arc<Integer>>,
         poll: Poll,
-    ) -> Result<Vec<(Integer, (u32, f64))>, Error> {
+    ) -> Result<Vec<Unfactored>, Error> {
         let task = |entry: &&Discriminant| {
             let root = |&i: &u16| known[&table.primes[usize::from(i)]].clone();
             let roots: Vec<_> = entry.factors.iter().map(root).collect();
@@ -195,7 +198,7 @@ impl Searcher {
     /// The orders that have a smooth part and enough besides, each with what it would save.
     fn candidates(
         &mut self,
-        orders: Vec<(Integer, (u32, f64))>,
+        orders: Vec<Unfactored>,
         m: &Integer,
         poll: Poll,
     ) -> Result<Vec<(f64, Order)>, Error> {
