@@ -106,12 +106,13 @@ pub(crate) fn slices(k: u32) {
     );
 }
 
-/// Two threads against one, on a certificate with no waypoints.
+/// Two threads against one, on a certificate with no waypoints. The slices are long, as a new thread takes a
+/// while to get a core of its own.
 pub(crate) fn two_threads(k: u32) {
     let n = J.sequence.term(k).n;
-    let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 27));
+    let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 28));
     let on = |threads| doubling(&certificate, count, Engine::Auto, threads);
-    let times = extrapolate(k, 15, || [on(1), on(2), side_by_side(|| on(1))]);
+    let times = extrapolate(k, 11, || [on(1), on(2), side_by_side(|| on(1))]);
     thread_rows(&format!("Verify J({k})"), " †", times);
 }
 
