@@ -18,7 +18,7 @@ const DIVISIONS: u64 = 350;
 const TIMED_BITS: u64 = 1 << 21;
 /// Bytes of memory for each byte of the modulus, measured at their worst: with the transform, and
 /// with GMP, which also takes over above `TRANSFORM_BITS`.
-const TRANSFORM_MEMORY: u64 = 90;
+const TRANSFORM_MEMORY: u64 = 210;
 const GMP_MEMORY: u64 = 20;
 const TRANSFORM_BITS: u64 = 80_000_000;
 /// The program itself, and a thread's stack.
