@@ -260,6 +260,8 @@ class CommandLine(unittest.TestCase):
             for encoding in ("utf-8", "utf-8-sig", "utf-16"):
                 Path(folder, "n").write_bytes("12\\\r\n7\r\n".encode(encoding))
                 self.assertEqual(self.run_on("valid/M7.cbor", f"--expect=@{folder}/n")[0], 0)
+            Path(folder, "n").write_bytes(b"\r\n")
+            self.assertIn("is empty", self.run_on("valid/M7.cbor", f"--expect=@{folder}/n")[2])
 
     def test_bad_usage_checks_nothing(self) -> None:
         for options in (["--expcet", "5"], ["--hint"], ["--expect=127"] * 2, ["--hint=h", "other"]):

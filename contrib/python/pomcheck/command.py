@@ -71,6 +71,8 @@ def expected(typed: str) -> int:
         if typed.startswith("@"):
             data = read(typed[1:])
             typed = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+        if not typed.strip():
+            raise UsageError("--expect: the number is empty")
         return typed_value(typed)
     except (OSError, UnicodeError) as error:
         raise UsageError(f"--expect: {error}") from None

@@ -1,5 +1,6 @@
 //! What the transform asks of a modulus, whether its digits are complex or real.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rug::Integer;
@@ -61,6 +62,16 @@ pub(crate) fn shape_above(
 ) -> Option<Shape> {
     let mut shapes = Shape::all(lanes).into_iter();
     shapes.find(|&shape| shape.digits() > digits && fits(modulus, shape, headroom))
+}
+
+/// The lower half of some digits, the upper half, and the `exponent` between their first digits.
+pub(crate) fn halve(
+    range: &Range<usize>,
+    exponent: impl Fn(usize) -> u64,
+) -> (Range<usize>, Range<usize>, u32) {
+    let middle = range.start + range.len() / 2;
+    let gap = exponent(middle) - exponent(range.start);
+    (range.start..middle, middle..range.end, gap as u32)
 }
 
 /// The mean of xᵗ for t in 0..1.

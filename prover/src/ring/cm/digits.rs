@@ -8,7 +8,7 @@ use rug::Integer;
 
 use super::{Quotient, precision, weights};
 use crate::math::quadratic::{Element, Order};
-use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout};
+use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout, halve};
 use crate::ring::shape::{Buffer, Shape};
 use crate::ring::tables::Tables;
 
@@ -44,16 +44,9 @@ impl Places {
         share(j / columns, self.shape.runs()) + share(j % columns, self.shape.digits())
     }
 
-    /// The lower half, the upper half, and the exponent between their first digits.
-    fn halve(&self, range: &Range<usize>) -> (Range<usize>, Range<usize>, u32) {
-        let middle = range.start + range.len() / 2;
-        let gap = self.exponent(middle) - self.exponent(range.start);
-        (range.start..middle, middle..range.end, gap as u32)
-    }
-
     fn find_powers(&mut self, range: Range<usize>) {
         if range.len() > 1 {
-            let (low, high, gap) = self.halve(&range);
+            let (low, high, gap) = halve(&range, |j| self.exponent(j));
             let order = self.order;
             self.powers
                 .entry(gap)
@@ -71,7 +64,7 @@ impl Places {
             digits[at] = (x.v * self.shift + x.u).to_f64();
             return;
         }
-        let (low, high, gap) = self.halve(&range);
+        let (low, high, gap) = halve(&range, |j| self.exponent(j));
         let power = &self.powers[&gap];
         // x/wʰ = x·w̄ʰ/Norm(w)ʰ, rounded in the basis (1, θ).
         let scaled = self.order.mul(&x, &self.order.conjugate(power));
@@ -95,7 +88,7 @@ impl Places {
             let (first, v) = (digits[at] as i64, digits[at + self.shape.lanes] as i64);
             return Element::new(first - v * i64::from(self.shift), v);
         }
-        let (low, high, gap) = self.halve(&range);
+        let (low, high, gap) = halve(&range, |j| self.exponent(j));
         let high = self
             .order
             .mul(&self.join_from(high, digits), &self.powers[&gap]);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use rug::Integer;
 
 use super::{Neighbour, weights};
-use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout};
+use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout, halve};
 use crate::ring::shape::{Buffer, Shape};
 use crate::ring::tables::Tables;
 
@@ -62,16 +62,9 @@ impl Places {
         self.shape.position(j % points) + self.slot(j / points)
     }
 
-    /// The lower half, the upper half, and the exponent between their first digits.
-    fn halve(&self, range: &Range<usize>) -> (Range<usize>, Range<usize>, u32) {
-        let middle = range.start + range.len() / 2;
-        let gap = self.exponent(middle) - self.exponent(range.start);
-        (range.start..middle, middle..range.end, gap as u32)
-    }
-
     fn find_powers(&mut self, range: Range<usize>) {
         if range.len() > 1 {
-            let ((low, high, gap), b) = (self.halve(&range), self.modulus.b);
+            let ((low, high, gap), b) = (halve(&range, |j| self.exponent(j)), self.modulus.b);
             let power = || Integer::u_pow_u(b, gap).into();
             self.powers.entry(gap).or_insert_with(power);
             self.find_powers(low);
@@ -84,7 +77,7 @@ impl Places {
             digits[self.position(range.start)] = x.to_f64();
             return;
         }
-        let (low, high, gap) = self.halve(&range);
+        let (low, high, gap) = halve(&range, |j| self.exponent(j));
         let (quotient, rest) = match self.powers.get(&gap) {
             Some(power) => x.div_rem_round_ref(power).into(),
             None => {
@@ -100,7 +93,7 @@ impl Places {
         if range.len() == 1 {
             return (digits[self.position(range.start)] as i64).into();
         }
-        let (low, high, gap) = self.halve(&range);
+        let (low, high, gap) = halve(&range, |j| self.exponent(j));
         let high = match self.powers.get(&gap) {
             Some(power) => self.join(high, digits) * power,
             None => self.join(high, digits) << gap,

@@ -87,19 +87,25 @@ fn every_operation_agrees_in_every_order_on_every_kernel() {
     }
 }
 
+fn edge_values(n: &Integer) -> [Integer; 7] {
+    let (n, beyond) = (n.clone(), n.clone() * n + 2);
+    [
+        0.into(),
+        1.into(),
+        (-1).into(),
+        n.clone() / -2,
+        n.clone() / 3,
+        n,
+        beyond,
+    ]
+}
+
 #[test]
 fn edge_values_and_empty_calls() {
     let quotient = quotient_near(J, 3001);
     let mut pair = Pair::shortest(&quotient, all_routines()[0]);
     let n = &quotient.n;
-    for value in [
-        0.into(),
-        1.into(),
-        (-1).into(),
-        n.clone(),
-        n.clone() * n + 2,
-        n.clone() / -2,
-    ] {
+    for value in edge_values(n) {
         pair.check(|ring| ring.set(X, &value));
         pair.check(|ring| ring.power(X, 3, &Integer::from(6), 0..3));
     }

@@ -48,15 +48,7 @@ fn edge_values_come_back() {
     for family in FAMILIES {
         let modulus = neighbour(family, 3001);
         let (n, mut pair) = (&modulus.n, Pair::shortest(&modulus, all_routines()[0]));
-        for value in [
-            0.into(),
-            1.into(),
-            (-1).into(),
-            n.clone(),
-            n.clone() * n + 2,
-            n.clone() / -2,
-            n.clone() / 3,
-        ] {
+        for value in edge_values(n) {
             pair.check(|ring| ring.set(X, &value));
             pair.check(|ring| ring.power(X, 3, &Integer::from(6), 0..3));
         }
