@@ -67,8 +67,8 @@ impl Engine {
         shape: Shape,
         threads: usize,
     ) -> Self {
-        let layout = modulus.clone().layout(shape);
-        let transform = Transform::new(routines, layout.tables(), shape);
+        let (layout, tables) = modulus.clone().layout(shape);
+        let transform = Transform::new(routines, tables, shape);
         let digits = shape.digits();
         let most = threads
             .min(transform.most_threads())

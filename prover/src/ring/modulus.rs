@@ -26,7 +26,8 @@ pub(crate) trait Modulus: Send + Sync {
     /// weighted digits, over the least weight.
     fn log_round_off(&self, shape: Shape) -> Option<f64>;
 
-    fn layout(self: Arc<Self>, shape: Shape) -> Box<dyn Layout>;
+    /// The digits at this shape, and the tables of their transform.
+    fn layout(self: Arc<Self>, shape: Shape) -> (Box<dyn Layout>, Tables);
 }
 
 /// The digits of a modulus at one length.
@@ -43,8 +44,6 @@ pub(crate) trait Layout {
     /// The largest multiplier that the carries may apply: a quarter of the least base, so that a
     /// multiplied carry is smaller than the digit that it came from.
     fn largest_multiplier(&self) -> f64;
-
-    fn tables(&self) -> Tables;
 }
 
 /// Whether a shape should be precise enough, for products that are so many bits larger than usual.

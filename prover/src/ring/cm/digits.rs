@@ -6,11 +6,10 @@ use std::sync::Arc;
 
 use rug::Integer;
 
-use super::{Quotient, precision, weights};
+use super::{Quotient, precision};
 use crate::math::quadratic::{Element, Order};
 use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout, halve};
 use crate::ring::shape::{Buffer, Shape};
-use crate::ring::tables::Tables;
 
 /// The place values of the digits, which are powers of w.
 pub(crate) struct Places {
@@ -121,9 +120,5 @@ impl Layout for Places {
 
     fn largest_multiplier(&self) -> f64 {
         (precision::bits_per_digit(&self.quotient, self.shape.digits()) / 2.0 - 4.0).exp2()
-    }
-
-    fn tables(&self) -> Tables {
-        weights::tables(&self.quotient, self, self.shape)
     }
 }

@@ -11,6 +11,7 @@ use rug::Integer;
 use super::complex::Complex;
 use super::modulus::{Layout, Modulus};
 use super::shape::Shape;
+use super::tables::Tables;
 use crate::math::quadratic::{Element, Order, Term};
 
 /// Z\[w\]/(π), presented by the relation g·wᵉ = 1, where w does not divide g.
@@ -109,7 +110,9 @@ impl Modulus for Quotient {
         precision::log_round_off(self, shape.digits())
     }
 
-    fn layout(self: Arc<Self>, shape: Shape) -> Box<dyn Layout> {
-        Box::new(digits::Places::new(self, shape))
+    fn layout(self: Arc<Self>, shape: Shape) -> (Box<dyn Layout>, Tables) {
+        let places = digits::Places::new(self.clone(), shape);
+        let tables = weights::tables(&self, &places, shape);
+        (Box::new(places), tables)
     }
 }

@@ -6,10 +6,9 @@ use std::sync::Arc;
 
 use rug::Integer;
 
-use super::{Neighbour, weights};
+use super::Neighbour;
 use crate::ring::modulus::{LARGEST_SMALL_NORM, Layout, halve};
 use crate::ring::shape::{Buffer, Shape};
-use crate::ring::tables::Tables;
 
 /// The place values of the digits, which are powers of b.
 ///
@@ -127,9 +126,5 @@ impl Layout for Places {
     fn largest_multiplier(&self) -> f64 {
         let exponent = self.modulus.least_exponent(self.shape) as i32 - 1;
         f64::from(self.modulus.b).powi(exponent) / 4.0
-    }
-
-    fn tables(&self) -> Tables {
-        weights::tables(self)
     }
 }

@@ -9,6 +9,7 @@ use rug::Integer;
 
 use super::modulus::{Layout, Modulus, mean_power};
 use super::shape::Shape;
+use super::tables::Tables;
 use digits::Places;
 
 /// Powers of these are left out. A larger base would waste half of each digit.
@@ -80,7 +81,9 @@ impl Modulus for Neighbour {
         is_carried.then_some(round_off)
     }
 
-    fn layout(self: Arc<Self>, shape: Shape) -> Box<dyn Layout> {
-        Box::new(Places::new(self, shape))
+    fn layout(self: Arc<Self>, shape: Shape) -> (Box<dyn Layout>, Tables) {
+        let places = Places::new(self, shape);
+        let tables = weights::tables(&places);
+        (Box::new(places), tables)
     }
 }
