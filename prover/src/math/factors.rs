@@ -3,7 +3,7 @@
 use rug::Integer;
 use rug::integer::IsPrime;
 
-use super::smooth::rough_part;
+use super::smooth::{self, rough_part};
 
 /// Pollard's rho finds most primes of up to 36 bits in so many steps.
 const RHO_STEPS: u32 = 1 << 19;
@@ -16,7 +16,7 @@ pub(crate) fn cheap_primes(n: &Integer, primorial: &Integer) -> Vec<Integer> {
     let mut common = Integer::from(n.gcd_ref(primorial));
     let rough = rough_part(n, &common);
     let mut primes = Vec::new();
-    for p in primal::Primes::all().map(|p| p as u32) {
+    for p in smooth::primes() {
         if common < u64::from(p).pow(2) {
             primes.extend((common > 1).then_some(common));
             break;
@@ -43,7 +43,7 @@ pub(crate) fn is_probable_prime(n: &Integer) -> bool {
 
 /// The least number of which n > 1 is a power.
 fn least_root(mut n: Integer) -> Integer {
-    let mut exponents = primal::Primes::all().map(|e| e as u32).peekable();
+    let mut exponents = smooth::primes().peekable();
     while let Some(&exponent) = exponents.peek().filter(|_| n.is_perfect_power()) {
         match n.clone().root_rem(Integer::new(), exponent) {
             (root, rest) if rest == 0 => n = root,

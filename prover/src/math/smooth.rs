@@ -1,8 +1,18 @@
 //! Trial division of many numbers at once, by a remainder tree (Franke, Kleinjung, Morain and Wirth).
 
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use rug::Integer;
+
+/// 2, 3, 5 and so on. The library's stream starts with a long block, which a short proof would feel.
+pub(crate) fn primes() -> impl Iterator<Item = u32> {
+    const FEW: usize = 1 << 14;
+    static FIRST: LazyLock<primal::Sieve> = LazyLock::new(|| primal::Sieve::new(FEW));
+    let first = FIRST.primes_from(0).take_while(|&p| p < FEW);
+    let rest = std::iter::once_with(|| primal::Primes::all().skip_while(|&p| p < FEW));
+    first.chain(rest.flatten()).map_while(|p| p.try_into().ok())
+}
 
 /// The product of a list, by halves.
 pub(crate) fn product(factors: &[Integer]) -> Integer {
@@ -73,6 +83,16 @@ pub(crate) fn rough_part(n: &Integer, primes: &Integer) -> Integer {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_primes_go_on_past_the_first_few() {
+        let all: Vec<Integer> = primes()
+            .take_while(|&p| p < 40_000)
+            .map(Into::into)
+            .collect();
+        assert!(all.is_sorted());
+        assert_eq!(product(&all), Integer::from(Integer::primorial(40_000)));
+    }
 
     #[test]
     fn a_batch_leaves_what_division_by_each_prime_does() {

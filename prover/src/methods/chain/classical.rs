@@ -8,7 +8,7 @@ use super::order::{self, Group, Part};
 use crate::error::Failure;
 use crate::math::bytes::nat;
 use crate::math::factors::cheap_primes;
-use crate::math::smooth::product;
+use crate::math::smooth::{self, product};
 use crate::monitor::Monitor;
 use crate::ring::Ring;
 
@@ -95,8 +95,7 @@ fn largest_parts(size: &Integer, primorial: &Integer, bits: u32) -> Vec<Part> {
 /// Small g or w that may have a large order.
 fn elements(group: Group, n: &Integer) -> impl Iterator<Item = u32> {
     // A base that N − 1 is made from has a small order, as 3 has for 3^p + 3^((p+1)/2) + 1.
-    let bases = primal::Primes::all().skip(1).map(|g| g as u32);
-    let bases = bases.filter(|&g| n.mod_u(g) > 1);
+    let bases = smooth::primes().skip(1).filter(|&g| n.mod_u(g) > 1);
     // For a factorial or a primorial, the first w lies beyond its primes.
     let is_outside = |&w: &u32| Integer::from(u64::from(w).pow(2) - 4).jacobi(n) == -1;
     let traces = (3..n.significant_bits() + 10_000).filter(is_outside);

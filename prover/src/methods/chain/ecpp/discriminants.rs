@@ -5,6 +5,7 @@
 
 use super::cost::Costs;
 use crate::math::class_polynomial::class_numbers;
+use crate::math::smooth;
 
 const GREATEST_DELTA: u64 = 1 << 24;
 
@@ -39,7 +40,7 @@ impl Table {
     pub(super) fn new(size: u32) -> Self {
         let costs = Costs::new(size);
         let bound = (u64::from(size).pow(2) / 10).min(GREATEST_DELTA) as u32;
-        let odd = primal::Primes::all().skip(1).map(|p| p as i32);
+        let odd = smooth::primes().skip(1).map(|p| p as i32);
         let signed = odd
             .take_while(|&p| p <= size as i32 / 2)
             .map(|p| p * (2 - p % 4));
