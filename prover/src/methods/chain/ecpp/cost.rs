@@ -4,6 +4,7 @@
 //! operations that IEEE 754 rounds alike everywhere.
 
 use crate::math::class_polynomial::Invariant;
+use crate::ring::power_lanes;
 
 /// The model for numbers of one size.
 #[derive(Clone, Copy)]
@@ -79,6 +80,8 @@ impl Costs {
 }
 
 /// About how long a whole proof takes on one core, from the times at 1,000 and 2,000 digits.
+/// This is only for messages, so it may depend on the processor.
 pub(crate) fn seconds(bits: u32) -> f64 {
-    25.0 * (f64::from(bits) / 3322.0).powf(4.3)
+    let at_1000_digits = if power_lanes() > 1 { 25.0 } else { 65.0 };
+    at_1000_digits * (f64::from(bits) / 3322.0).powf(4.3)
 }
