@@ -6,7 +6,7 @@ use pomcert_format::limits::MAX_DEPTH;
 use pomcert_format::{Certificate, Hint};
 use rug::Integer;
 
-use crate::engine::{Arithmetic, Modular};
+use crate::engine::{Arithmetic, Modular, Montgomery};
 use crate::quick::{self, LAMBDA};
 use crate::work::Work;
 use crate::{Engine, Error, Options, integer, pomerance_proof, work};
@@ -20,7 +20,7 @@ const TIMED_BITS: u64 = 1 << 21;
 /// with GMP, which also takes over above `TRANSFORM_BITS`.
 const TRANSFORM_MEMORY: u64 = 210;
 const GMP_MEMORY: u64 = 20;
-const TRANSFORM_BITS: u64 = 80_000_000;
+const TRANSFORM_BITS: u64 = 88_000_000;
 /// The program itself, and a thread's stack.
 const FIXED_BYTES: u64 = 8 << 20;
 
@@ -86,21 +86,31 @@ pub fn estimate(certificate: &Certificate, engine: Engine) -> Option<Duration> {
     } else {
         engine
     };
-    let ring = Modular::new(&modulus, engine, 1);
-    let mut value = Integer::from(Integer::u_pow_u(3, timed as u32)) % &modulus;
-    let (start, mut products) = (Instant::now(), 0_u32);
+    let projective = pomerance_proof(certificate)
+        .ok()
+        .and_then(|_| Montgomery::new(&modulus, engine, 1));
+    let product = match projective {
+        Some(ring) => time_of_square(&ring),
+        None => time_of_square(&Modular::new(&modulus, engine, 1)),
+    }?;
+    // Longer products cost more for each bit, as they outgrow the caches, and packing costs too.
+    let longer = (work.bits as f64 / timed as f64).max(1.0).powf(1.15);
+    let packing = if work.is_modulo_n { 1.0 } else { 2.0 };
+    Some(Duration::from_secs_f64(
+        product * longer * packing * work.products as f64,
+    ))
+}
+
+/// In seconds.
+fn time_of_square(ring: &impl Arithmetic) -> Option<f64> {
+    let n = ring.modulus();
+    let mut value = Integer::from(Integer::u_pow_u(3, n.significant_bits())) % n;
+    let (start, mut products) = (Instant::now(), 0);
     while products < 3 || (products < 1000 && start.elapsed() < Duration::from_millis(50)) {
         value = ring.square(&value).ok()?;
         products += 1;
     }
-    // Longer products cost more for each bit, as they outgrow the caches, and packing costs too.
-    let longer = (work.bits as f64 / timed as f64).max(1.0).powf(1.15);
-    let packing = if work.is_modulo_n { 1.0 } else { 2.0 };
-    Some(
-        start
-            .elapsed()
-            .mul_f64(longer * packing * work.products as f64 / f64::from(products)),
-    )
+    Some(start.elapsed().as_secs_f64() / f64::from(products))
 }
 
 /// About how many products modulo n the quick check takes, where the full one takes 5r.

@@ -2,11 +2,13 @@
 //!
 //! The rules and the argument are in `SPEC.md`, under "Kind pomerance".
 
+use std::sync::Arc;
+
 use pomcert_format::Pomerance;
 use rug::Integer;
 
 use crate::context::Context;
-use crate::engine::{Arithmetic, Modular};
+use crate::engine::{Arithmetic, Modular, Montgomery};
 use crate::error::{self, Error, require};
 use crate::integer;
 use crate::work::Work;
@@ -27,12 +29,11 @@ pub(crate) fn check(
         .monitor
         .plan(doublings_at(proof, chosen.end) - doublings_at(proof, chosen.start));
     context.each(chosen, |i, threads| {
-        check_segment(
-            &Modular::new(n, context.options.engine, threads),
-            proof,
-            i,
-            context,
-        )
+        let engine = context.options.engine;
+        match Montgomery::new(n, engine, threads) {
+            Some(ring) => check_segment(&ring, proof, i, context),
+            None => check_segment(&Modular::new(n, engine, threads), proof, i, context),
+        }
     })
 }
 
@@ -60,7 +61,7 @@ fn check_segment(
     context: &Context,
 ) -> Result<(), Error> {
     let n = ring.modulus();
-    let c = ring.prepare(&doubling_constant(&integer(&proof.a), n));
+    let c = ring.constant(&doubling_constant(&integer(&proof.a), n));
     let x = integer(if i == 0 {
         &proof.x
     } else {
@@ -82,23 +83,23 @@ fn check_segment(
     }
 }
 
-/// Montgomery's doubling, in five products.
+/// Montgomery's doubling, in five products, given c as a [constant](Arithmetic::constant).
 pub(crate) fn double<R: Arithmetic>(
     ring: &R,
     c: &R::Prepared,
     [x, z]: &Point,
 ) -> Result<Point, Error> {
-    let point = [x.clone(), z.clone()];
-    let [u, v] = ring.pair(
-        move |ring| ring.square(&ring.add(&point[0], &point[1])), // (X + Z)²
-        |ring| ring.square(&ring.sub(x, z)),                      // (X − Z)²
-    )?;
-    let (t, w) = (ring.sub(&u, &v), v.clone());
+    let sum = ring.add(x, z);
+    let squares = Arc::new(ring.pair(
+        move |ring| ring.square(&sum),       // (X + Z)²
+        |ring| ring.square(&ring.sub(x, z)), // (X − Z)²
+    )?);
+    let ([u, v], shared) = (&*squares, squares.clone());
     ring.pair(
-        move |ring| ring.mul_by(&u, &ring.prepare(&v)), // (X² − Z²)²
+        move |ring| ring.mul_by(&shared[0], &ring.prepare(&shared[1])), // (X² − Z²)²
         |ring| {
-            let t = ring.prepare(&t); // 4XZ
-            let w = ring.add(&w, &ring.mul(c, &t)?); // X² + aXZ + Z²
+            let t = ring.prepare(&ring.sub(u, v)); // 4XZ
+            let w = ring.add(v, &ring.mul(c, &t)?); // X² + aXZ + Z²
             ring.mul_by(&w, &t)
         },
     )

@@ -1,19 +1,26 @@
 //! The check that stands between fast arithmetic and a verdict. `SPEC.md` bounds its error.
 
 use std::hash::{BuildHasher, RandomState};
+use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rug::Integer;
 use rug::integer::IsPrime;
 
+use crate::Error;
+
+/// How many wrong products are redone before the machine is given up on.
+pub(super) const FORGIVEN: u32 = 3;
 /// How many of a number's words are summed between two divisions.
 const BLOCK: usize = 128;
 
-/// Tests claims a·b = q·n + r modulo a prime that no certificate can know in advance.
+/// Tests claims a·b = q·n + r·unit modulo a prime that no certificate can know in advance.
 pub(super) struct Guard {
     prime: u128,
     /// The place values of a block's words, and then of the next block, modulo the prime.
     places: [u64; BLOCK + 1],
     n: Residue,
+    unit: Residue,
+    pub(super) faults: AtomicU32,
 }
 
 /// A number modulo the guard's prime, below 2^61 in magnitude.
@@ -22,7 +29,7 @@ pub(super) struct Residue(i128);
 
 impl Guard {
     /// Draws the prime uniformly from those between 2^60 and 2^61.
-    pub(super) fn new(n: &Integer) -> Self {
+    pub(super) fn new(n: &Integer, unit: &Integer) -> Self {
         // The standard library keys this hash from the operating system's random source.
         let (random, mut draws, mut prime) = (RandomState::new(), 0_u64, 0);
         while Integer::from(prime).is_probably_prime(25) == IsPrime::No {
@@ -37,8 +44,10 @@ impl Guard {
             prime,
             places,
             n: Residue(0),
+            unit: Residue(0),
+            faults: 0.into(),
         };
-        guard.n = guard.residue(n);
+        (guard.n, guard.unit) = (guard.residue(n), guard.residue(unit));
         guard
     }
 
@@ -64,10 +73,26 @@ impl Guard {
         Residue(residue as i128 * if a.is_negative() { -1 } else { 1 })
     }
 
-    /// Whether a·b = q·n + r modulo the prime.
-    pub(super) fn holds(&self, [a, b]: [Residue; 2], q: &Integer, r: &Integer) -> bool {
-        let error = a.0 * b.0 - self.residue(q).0 * self.n.0 - self.residue(r).0;
-        error.unsigned_abs().is_multiple_of(self.prime)
+    /// The r of a claim (q, r) that holds, with r in 0..n. If the `first` does not, one made `again` may.
+    pub(super) fn pass(
+        &self,
+        [a, b]: [Residue; 2],
+        n: &Integer,
+        first: (Integer, Integer),
+        again: impl FnOnce() -> (Integer, Integer),
+    ) -> Result<Integer, Error> {
+        let checked = |(q, r): (Integer, Integer)| {
+            let error =
+                a.0 * b.0 - self.residue(&q).0 * self.n.0 - self.residue(&r).0 * self.unit.0;
+            (r >= 0 && r < *n && error.unsigned_abs().is_multiple_of(self.prime)).then_some(r)
+        };
+        if let Some(r) = checked(first) {
+            return Ok(r);
+        }
+        if self.faults.fetch_add(1, Relaxed) >= FORGIVEN {
+            return Err(Error::Fault("products keep failing their check".into()));
+        }
+        checked(again()).ok_or_else(|| Error::Fault("a product failed its check twice".into()))
     }
 }
 
@@ -83,7 +108,7 @@ mod tests {
 
     #[test]
     fn residues_agree_with_gmp_and_primes_differ() {
-        let (guard, other) = (Guard::new(&3.into()), Guard::new(&3.into()));
+        let (guard, other) = [3, 3].map(|n| Guard::new(&n.into(), Integer::ONE)).into();
         assert_ne!(guard.prime, other.prime);
         assert_eq!(guard.prime.ilog2(), 60);
         for bits in (1..20_000).step_by(63) {

@@ -5,6 +5,11 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use rug::Integer;
+
+/// The size of n from which it pays to hand a product to a second thread.
+pub(super) const PAIR_BITS: u32 = 12_000;
+
 /// How long a thread polls before it sleeps: longer than it idles in a doubling of a million bits.
 /// Waking costs as much as a product of middling size, and polling yields to any other work.
 const PATIENCE: Duration = Duration::from_millis(5);
@@ -16,14 +21,16 @@ const LONGEST_REST: Duration = Duration::from_millis(500);
 type Job<T> = Box<dyn FnOnce(&T) + Send>;
 
 /// The thread ends when this is dropped.
-pub(super) struct Helper<T> {
+pub(crate) struct Helper<T> {
     jobs: Sender<Job<T>>,
     rests_until: Mutex<Instant>,
 }
 
 impl<T: Send + 'static> Helper<T> {
-    /// A thread that lends `state` to each job, unless the system refuses one.
-    pub(super) fn start(state: T) -> Option<Self> {
+    /// A thread that lends `state` to each job, if one is allowed and pays for products modulo n, and the
+    /// system does not refuse it.
+    pub(super) fn start(n: &Integer, threads: usize, state: impl FnOnce() -> T) -> Option<Self> {
+        let state = (threads > 1 && n.significant_bits() >= PAIR_BITS).then(state)?;
         let (sender, jobs) = mpsc::channel::<Job<T>>();
         let serve = move || {
             while let Some(job) = receive(&jobs) {

@@ -8,6 +8,7 @@ mod fft;
 mod guard;
 mod helper;
 mod modular;
+mod montgomery;
 mod multiplier;
 mod reduction;
 #[cfg(test)]
@@ -16,7 +17,9 @@ mod tests;
 use rug::Integer;
 
 use crate::Error;
+use helper::Helper;
 pub(crate) use modular::Modular;
+pub(crate) use montgomery::Montgomery;
 
 /// Which arithmetic a check uses. Every engine gives the same verdict.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -30,13 +33,20 @@ pub enum Engine {
 }
 
 /// The integers modulo n. Every operand and every result lies in 0..n.
-pub(crate) trait Arithmetic: Sync {
+///
+/// [`Montgomery`] divides each product by one unit, so it serves only for homogeneous formulas.
+pub(crate) trait Arithmetic: Send + Sync + Sized + 'static {
     /// An operand made ready for any number of products.
     type Prepared: Send + Sync;
 
     fn modulus(&self) -> &Integer;
 
     fn prepare(&self, a: &Integer) -> Self::Prepared;
+
+    /// A coefficient of a formula, made ready so that products with it are not divided by anything.
+    fn constant(&self, c: &Integer) -> Self::Prepared {
+        self.prepare(c)
+    }
 
     /// The product, or [`Error::Fault`] if the engine caught itself in a mistake.
     fn mul(&self, a: &Self::Prepared, b: &Self::Prepared) -> Result<Integer, Error>;
@@ -51,6 +61,10 @@ pub(crate) trait Arithmetic: Sync {
         self.mul(&a, &a)
     }
 
+    fn helper(&self) -> Option<&Helper<Self>> {
+        None
+    }
+
     /// Runs two independent computations, at once if the engine has a thread to spare. `f` owns
     /// what it needs, so that it can go to a thread that is already running.
     fn pair(
@@ -58,7 +72,12 @@ pub(crate) trait Arithmetic: Sync {
         f: impl FnOnce(&Self) -> Result<Integer, Error> + Send + 'static,
         g: impl FnOnce(&Self) -> Result<Integer, Error>,
     ) -> Result<[Integer; 2], Error> {
-        Ok([f(self)?, g(self)?])
+        let Some(helper) = self.helper() else {
+            return Ok([f(self)?, g(self)?]);
+        };
+        let lost = || Error::Fault("the second thread died".into());
+        let (a, b) = helper.join(self, f, g).ok_or_else(lost)?;
+        Ok([a?, b?])
     }
 
     fn add(&self, a: &Integer, b: &Integer) -> Integer {

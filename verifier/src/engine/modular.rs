@@ -1,7 +1,6 @@
 //! Products modulo n. Each is either GMP's own product and remainder, or has passed the guard.
 
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
 use rug::Integer;
 
@@ -11,11 +10,6 @@ use super::multiplier::{Factor, Multiplier};
 use super::reduction::Reduction;
 use super::{Arithmetic, Engine};
 use crate::Error;
-
-/// How many wrong products are redone before the machine is given up on.
-pub(super) const FORGIVEN: u32 = 3;
-/// The size of n from which it pays to hand a product to a second thread.
-pub(super) const PAIR_BITS: u32 = 12_000;
 
 pub(crate) struct Modular {
     n: Integer,
@@ -28,7 +22,6 @@ pub(crate) struct Modular {
 struct Fast {
     reduction: Reduction,
     guard: Guard,
-    faults: AtomicU32,
 }
 
 pub(crate) struct Prepared {
@@ -46,8 +39,7 @@ impl Modular {
         let fast = (!plain).then(|| {
             Arc::new(Fast {
                 reduction,
-                guard: Guard::new(n),
-                faults: 0.into(),
+                guard: Guard::new(n, Integer::ONE),
             })
         });
         let ring = |helper| Self {
@@ -56,15 +48,12 @@ impl Modular {
             fast: fast.clone(),
             helper,
         };
-        let shared = threads > 1 && bits >= PAIR_BITS;
-        ring(shared.then(|| Helper::start(ring(None))).flatten())
+        ring(Helper::start(n, threads, || ring(None)))
     }
 
     #[cfg(test)]
-    pub(super) fn faults(&self) -> u32 {
-        self.fast
-            .as_ref()
-            .map_or(0, |fast| fast.faults.load(Relaxed))
+    pub(super) fn guard(&self) -> Option<&Guard> {
+        self.fast.as_ref().map(|fast| &fast.guard)
     }
 
     pub(super) fn residue(&self, a: &Integer) -> Residue {
@@ -83,17 +72,9 @@ impl Modular {
         let Some(fast) = &self.fast else {
             return Ok(product % n);
         };
-        let guarded = |(q, r): (Integer, Integer)| {
-            (r >= 0 && r < *n && fast.guard.holds(residues, &q, &r)).then_some(r)
-        };
-        if let Some(r) = guarded(fast.reduction.divide(product, n)) {
-            return Ok(r);
-        }
-        if fast.faults.fetch_add(1, Relaxed) >= FORGIVEN {
-            return Err(Error::Fault("products keep failing their check".into()));
-        }
-        guarded(Integer::from(a * b).div_rem(n.clone()))
-            .ok_or_else(|| Error::Fault("a product failed its check twice".into()))
+        let again = || Integer::from(a * b).div_rem(n.clone());
+        fast.guard
+            .pass(residues, n, fast.reduction.divide(product, n), again)
     }
 
     /// The product of two operands that are each used once. GMP is quickest if one is a single word.
@@ -147,16 +128,7 @@ impl Arithmetic for Modular {
         self.reduce(self.multiplier.square(a), [a, a], [residue; 2])
     }
 
-    fn pair(
-        &self,
-        f: impl FnOnce(&Self) -> Result<Integer, Error> + Send + 'static,
-        g: impl FnOnce(&Self) -> Result<Integer, Error>,
-    ) -> Result<[Integer; 2], Error> {
-        let Some(helper) = &self.helper else {
-            return Ok([f(self)?, g(self)?]);
-        };
-        let lost = || Error::Fault("the second thread died".into());
-        let (a, b) = helper.join(self, f, g).ok_or_else(lost)?;
-        Ok([a?, b?])
+    fn helper(&self) -> Option<&Helper<Self>> {
+        self.helper.as_ref()
     }
 }

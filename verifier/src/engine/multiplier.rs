@@ -31,29 +31,37 @@ impl Multiplier {
     }
 
     pub(super) fn prepare(&self, value: Integer) -> Factor {
-        let spectrum = self
-            .plan(&value, &Integer::ZERO)
-            .map(|plan| plan.transform(&value));
+        let plan = self.plan(&value, &Integer::ZERO);
+        let spectrum = plan.and_then(|plan| plan.transform(&value));
         Factor { value, spectrum }
     }
 
     pub(super) fn mul(&self, a: &Factor, b: &Factor) -> Integer {
-        match (self.plan(&a.value, &b.value), &a.spectrum, &b.spectrum) {
-            (Some(plan), Some(x), Some(y)) => signed(plan.mul(x, y), &a.value, &b.value),
-            _ => Integer::from(&a.value * &b.value),
-        }
+        self.product(&a.value, &b.value, |plan| {
+            plan.mul(a.spectrum.as_ref()?, b.spectrum.as_ref()?)
+        })
     }
 
     pub(super) fn mul_by(&self, a: &Integer, b: &Factor) -> Integer {
-        match (self.plan(a, &b.value), &b.spectrum) {
-            (Some(plan), Some(y)) => signed(plan.mul_by(a, y), a, &b.value),
-            _ => Integer::from(a * &b.value),
-        }
+        self.product(a, &b.value, |plan| plan.mul_by(a, b.spectrum.as_ref()?))
     }
 
     pub(super) fn square(&self, a: &Integer) -> Integer {
-        self.plan(a, a)
-            .map_or_else(|| a.square_ref().into(), |plan| plan.square(a))
+        self.product(a, a, |plan| plan.square(a))
+    }
+
+    /// a·b, by GMP unless a plan gives its `magnitude`.
+    fn product(
+        &self,
+        a: &Integer,
+        b: &Integer,
+        magnitude: impl FnOnce(&Plan) -> Option<Integer>,
+    ) -> Integer {
+        match self.plan(a, b).and_then(magnitude) {
+            Some(product) if a.is_negative() == b.is_negative() => product,
+            Some(product) => -product,
+            None => Integer::from(a * b),
+        }
     }
 
     /// The plan, if a is worth a transform and a·b fits.
@@ -62,13 +70,5 @@ impl Multiplier {
         self.0
             .as_ref()
             .filter(|plan| a >= TRANSFORM_BITS / 2 && plan.fits(a.max(b)))
-    }
-}
-
-fn signed(magnitude: Integer, a: &Integer, b: &Integer) -> Integer {
-    if a.is_negative() == b.is_negative() {
-        magnitude
-    } else {
-        -magnitude
     }
 }

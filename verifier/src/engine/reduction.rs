@@ -6,7 +6,7 @@
 use rug::Integer;
 
 use super::Engine;
-use super::multiplier::{Factor, Multiplier};
+use super::multiplier::{Factor, Multiplier, TRANSFORM_BITS};
 
 /// The sizes of n from which each way beats GMP's division.
 pub(super) const FOLD_BITS: u32 = 2_500;
@@ -54,6 +54,12 @@ pub(super) struct Fold {
 }
 
 impl Fold {
+    /// Whether n has the shape, with a t so short that the fold needs no transform.
+    pub(super) fn is_free(n: &Integer) -> bool {
+        Self::new(n, Engine::Gmp)
+            .is_some_and(|fold| fold.t.value.significant_bits() < TRANSFORM_BITS)
+    }
+
     fn new(n: &Integer, engine: Engine) -> Option<Self> {
         let bits = n.significant_bits();
         let t = Integer::from(n.keep_signed_bits_ref(bits / 2 + T_EXCESS + 1));

@@ -1,10 +1,14 @@
 use std::sync::Arc;
 use std::sync::Barrier;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rug::Integer;
 use rug::integer::Order;
 
-use super::modular::{FORGIVEN, PAIR_BITS};
+use super::fft::Plan;
+use super::guard::{FORGIVEN, Guard};
+use super::helper::PAIR_BITS;
+use super::montgomery::MONTGOMERY_BITS;
 use super::multiplier::{Multiplier, TRANSFORM_BITS};
 use super::reduction::{BARRETT_BITS, C_BITS, FOLD_BITS, Reduction, T_EXCESS};
 use super::*;
@@ -43,24 +47,61 @@ fn agrees(n: &Integer, random: &mut Seeded) {
         random.bits(bits / 2),
         random.bits(bits) % n,
     ];
+    operands_agree(n, &operands);
+}
+
+fn faults(guard: Option<&Guard>) -> u32 {
+    guard.map_or(0, |guard| guard.faults.load(Relaxed))
+}
+
+/// Every product of two of them, in every way, against GMP.
+pub(super) fn operands_agree(n: &Integer, operands: &[Integer]) {
+    let bits = n.significant_bits();
     for engine in ENGINES {
         let (ring, reduction) = (Modular::new(n, engine, 1), Reduction::new(n, engine));
-        for (i, a) in operands.iter().enumerate() {
-            let x = ring.prepare(a);
-            assert!(ring.square(a) == Ok(a.clone().square() % n), "{bits} bits");
-            for b in &operands[i..] {
-                let product = Integer::from(a * b);
-                let expected = product.clone().div_rem(n.clone());
-                // On its own too, since the guard would cover for it.
-                assert!(reduction.divide(product, n) == expected, "{bits} bits");
-                assert!(
-                    ring.mul(&x, &ring.prepare(b)).as_ref() == Ok(&expected.1),
-                    "{bits} bits"
-                );
-                assert!(ring.mul_by(b, &x) == Ok(expected.1), "{bits} bits");
-            }
+        products_agree(&ring, operands);
+        assert_eq!(faults(ring.guard()), 0, "{bits} bits");
+        // On its own too, since the guard would cover for it.
+        for product in operands
+            .iter()
+            .flat_map(|a| operands.iter().map(move |b| Integer::from(a * b)))
+        {
+            assert!(
+                reduction.divide(product.clone(), n) == product.div_rem(n.clone()),
+                "{bits} bits"
+            );
         }
-        assert_eq!(ring.faults(), 0, "{bits} bits");
+        if let Some(ring) = Montgomery::new(n, engine, 1) {
+            products_agree(&ring, operands);
+            assert_eq!(faults(Some(ring.guard())), 0, "{bits} bits");
+        }
+    }
+}
+
+/// A product by a constant is the true one, and every other is off by one and the same unit.
+fn products_agree(ring: &impl Arithmetic, operands: &[Integer]) {
+    let (n, bits) = (ring.modulus(), ring.modulus().significant_bits());
+    let scale = ring.square(Integer::ONE).unwrap();
+    assert_eq!(scale.clone().gcd(n), 1);
+    for (i, a) in operands.iter().enumerate() {
+        let (x, constant) = (ring.prepare(a), ring.constant(a));
+        assert!(
+            ring.square(a) == Ok(a.clone().square() * &scale % n),
+            "{bits} bits"
+        );
+        for b in &operands[i..] {
+            let (product, y) = (Integer::from(a * b) % n, ring.prepare(b));
+            let scaled = Ok(product.clone() * &scale % n);
+            assert!(
+                ring.mul(&x, &y) == scaled && ring.mul(&y, &x) == scaled,
+                "{bits} bits"
+            );
+            assert!(
+                ring.mul_by(a, &y) == scaled && ring.mul_by(b, &x) == scaled,
+                "{bits} bits"
+            );
+            assert!(ring.mul(&constant, &y) == Ok(product), "{bits} bits");
+        }
     }
 }
 
@@ -123,6 +164,33 @@ fn just_outside_its_shape_there_is_no_fold() {
 }
 
 #[test]
+fn montgomery_is_right_where_n_fills_its_room_and_is_refused_where_r_is_no_unit() {
+    let mut random = Seeded(12);
+    for bits in [MONTGOMERY_BITS, 20_000] {
+        let Some((b, _)) = Plan::wrapping(bits) else {
+            return assert!(Plan::new(bits).is_none());
+        };
+        let room = 2 * (b.significant_bits() - 1);
+        // Quotients often reach n here, and always if the product is a multiple of n.
+        let (p, q) = (
+            ones(room / 2) - random.bits(room / 2 - 9),
+            ones(room / 2 - 1),
+        );
+        let (p, q) = (p | 1, q - (random.bits(room / 2 - 9) << 1));
+        let n = Integer::from(&p * &q);
+        assert!(n.significant_bits() == room - 1 && Montgomery::new(&n, Engine::Auto, 1).is_some());
+        operands_agree(
+            &n,
+            &[p, q, n.clone() - 1, n.clone() - random.bits(room - 5)],
+        );
+    }
+    // The first length has B = x⁵ for x = 2^512, so x² − x + 1 divides B² − B + 1.
+    let (n, factor) = (random.bits(MONTGOMERY_BITS) | 1, (ones(512) << 512) + 1);
+    assert!(Montgomery::new(&n, Engine::Auto, 1).is_some());
+    assert!(Montgomery::new(&(n * factor), Engine::Auto, 1).is_none());
+}
+
+#[test]
 fn the_gmp_engine_has_no_transform() {
     assert!(Multiplier::new(Engine::Gmp, 1 << 20, 1 << 20).is_gmp());
     let n = Seeded(8).bits(1 << 17) | 1;
@@ -130,6 +198,7 @@ fn the_gmp_engine_has_no_transform() {
         Reduction::new(&n, Engine::Gmp),
         Reduction::Division
     ));
+    assert!(Montgomery::new(&n, Engine::Gmp, 1).is_none());
 }
 
 #[test]

@@ -9,7 +9,7 @@ use rug::integer::Order;
 use sha2::{Digest, Sha256};
 
 use crate::context::Context;
-use crate::engine::{Arithmetic, Modular};
+use crate::engine::{Arithmetic, Modular, Montgomery};
 use crate::error::{self, Error, require};
 use crate::integer;
 use crate::pomerance::{self, Point, double, doubling_constant, is_unit};
@@ -60,47 +60,19 @@ pub(crate) fn check(
     lambda: u64,
     context: &Context,
 ) -> Result<(), Error> {
-    let d = hint.m.len() as u64;
     pomerance::check_curve_and_order_size(&integer(n), proof)?;
-    let mut transcript = header(n, proof, hint)?;
-    let Lengths { last, tail, steps } = Lengths::new(proof.r, d, lambda)?;
-    let n = &integer(n);
-    let affine = |point: &[Nat; 2]| point.each_ref().map(integer);
-    let points = || [&hint.q].into_iter().chain(&hint.m).map(affine);
-    require(points().flatten().all(|value| value < *n), Rule::Reduced)?;
-
-    let ring = Modular::new(n, context.options.engine, context.options.threads);
-    let (a, x) = (integer(&proof.a), integer(&proof.x));
-    let c = ring.prepare(&doubling_constant(&a, n));
-    let curve = Curve {
-        b: cubic(&ring, &a, &x)?,
-        ring: &ring,
-        a,
-        c,
-        context,
-    };
-    for [x, y] in points() {
-        let left = product(&ring, [&curve.b, &y, &y])?;
-        require(left == cubic(&ring, &curve.a, &x)?, Rule::OnCurve)?;
+    let transcript = header(n, proof, hint)?;
+    let (n, engine, threads) = (&integer(n), context.options.engine, context.options.threads);
+    match Montgomery::new(n, engine, threads) {
+        Some(ring) => {
+            let exact = Modular::new(n, engine, 1);
+            Curve::new(&exact, &ring, proof, context)?.check(proof, hint, lambda, transcript)
+        }
+        None => {
+            let ring = Modular::new(n, engine, threads);
+            Curve::new(&ring, &ring, proof, context)?.check(proof, hint, lambda, transcript)
+        }
     }
-
-    context.monitor.plan(steps);
-    let (mut u, mut v) = ([x, 1.into()], affine(&hint.q));
-    let half = curve.doubled(0, &v[0], tail - 1)?;
-    require(is_unit(&half[1], n), Rule::Finite)?;
-    require(double(&ring, &curve.c, &half)?[1] == 0, Rule::Identity)?;
-
-    absorb(&mut transcript, [&d.into(), &hint.q[0], &hint.q[1]]);
-    for (m, task) in hint.m.iter().zip((2..).step_by(2)) {
-        absorb(&mut transcript, m);
-        let hash = Integer::from_digits(&transcript.clone().finalize()[..], Order::Msf);
-        let c = (Integer::from(1) << lambda as u32) + (hash >> (256 - lambda as u32));
-        u = curve.multiple_plus(task, &c, &u, &affine(m))?;
-        v = curve.multiple_plus(task + 1, &c, &affine(m), &v)?;
-    }
-
-    let [x, z] = curve.doubled(1, &u[0], last)?;
-    require(x == product(&ring, [&v[0], &z])?, Rule::Claim)
 }
 
 /// Each number goes in as its length in 8 bytes, and then its bytes.
@@ -113,7 +85,9 @@ fn absorb<'a>(transcript: &mut Sha256, numbers: impl IntoIterator<Item = &'a Nat
 
 /// By² = x³ + ax² + x modulo n. Each of its loops is the `task` of a checkpoint.
 struct Curve<'a, R: Arithmetic> {
-    ring: &'a R,
+    ring: &'a Modular,
+    /// For the loops, whose formulas are homogeneous.
+    projective: &'a R,
     a: Integer,
     b: Integer,
     /// (a + 2)/4.
@@ -121,24 +95,82 @@ struct Curve<'a, R: Arithmetic> {
     context: &'a Context<'a>,
 }
 
-impl<R: Arithmetic> Curve<'_, R> {
+impl<'a, R: Arithmetic> Curve<'a, R> {
+    /// The twist that has the point (x, 1).
+    fn new(
+        ring: &'a Modular,
+        projective: &'a R,
+        proof: &Pomerance,
+        context: &'a Context,
+    ) -> Result<Self, Error> {
+        let a = integer(&proof.a);
+        Ok(Self {
+            b: cubic(ring, &a, &integer(&proof.x))?,
+            c: projective.constant(&doubling_constant(&a, ring.modulus())),
+            ring,
+            projective,
+            a,
+            context,
+        })
+    }
+
+    /// The rules from H2 on.
+    fn check(
+        &self,
+        proof: &Pomerance,
+        hint: &Hint,
+        lambda: u64,
+        mut transcript: Sha256,
+    ) -> Result<(), Error> {
+        let (ring, n, d) = (self.ring, self.ring.modulus(), hint.m.len() as u64);
+        let Lengths { last, tail, steps } = Lengths::new(proof.r, d, lambda)?;
+        let affine = |point: &[Nat; 2]| point.each_ref().map(integer);
+        let points = || [&hint.q].into_iter().chain(&hint.m).map(affine);
+        require(points().flatten().all(|value| value < *n), Rule::Reduced)?;
+        for [x, y] in points() {
+            let left = product(ring, [&self.b, &y, &y])?;
+            require(left == cubic(ring, &self.a, &x)?, Rule::OnCurve)?;
+        }
+
+        self.context.monitor.plan(steps);
+        let (mut u, mut v) = ([integer(&proof.x), 1.into()], affine(&hint.q));
+        let half = self.doubled(0, &v[0], tail - 1)?;
+        require(is_unit(&half[1], n), Rule::Finite)?;
+        require(
+            double(self.projective, &self.c, &half)?[1] == 0,
+            Rule::Identity,
+        )?;
+
+        absorb(&mut transcript, [&d.into(), &hint.q[0], &hint.q[1]]);
+        for (m, task) in hint.m.iter().zip((2..).step_by(2)) {
+            absorb(&mut transcript, m);
+            let hash = Integer::from_digits(&transcript.clone().finalize()[..], Order::Msf);
+            let c = (Integer::from(1) << lambda as u32) + (hash >> (256 - lambda as u32));
+            u = self.multiple_plus(task, &c, &u, &affine(m))?;
+            v = self.multiple_plus(task + 1, &c, &affine(m), &v)?;
+        }
+
+        let [x, z] = self.doubled(1, &u[0], last)?;
+        require(x == product(ring, [&v[0], &z])?, Rule::Claim)
+    }
+
     /// (x : 1) after `count` doublings.
     fn doubled(&self, task: u64, x: &Integer, count: u64) -> Result<Point, Error> {
-        let step = |_, point: &Point| double(self.ring, &self.c, point);
+        let step = |_, point: &Point| double(self.projective, &self.c, point);
         self.context
             .iterate_and_keep(task, count, [x.clone(), 1.into()], step)
     }
 
     /// Montgomery's ladder: c·R and (c + 1)·R, from the x of R. A bit of c takes two steps.
     fn ladder(&self, task: u64, c: &Integer, x: &Integer) -> Result<[Point; 2], Error> {
-        let (bits, difference) = (c.significant_bits(), self.ring.prepare(x));
+        let (bits, difference) = (c.significant_bits(), self.projective.constant(x));
         let start = [[1.into(), 0.into()], [x.clone(), 1.into()]];
         let step = |i: u64, pair: &[Point; 2]| {
             let bit = usize::from(c.get_bit(bits - 1 - i as u32 / 2));
             let mut next = pair.clone();
             match i % 2 {
-                0 => next[1 - bit] = sum(self.ring, pair, &difference)?,
-                _ => next[bit] = double(self.ring, &self.c, &pair[bit])?,
+                0 => next[1 - bit] = sum(self.projective, pair, &difference)?,
+                _ => next[bit] = double(self.projective, &self.c, &pair[bit])?,
             }
             Ok(next)
         };
@@ -179,7 +211,7 @@ impl<R: Arithmetic> Curve<'_, R> {
     }
 }
 
-/// The sum of two points, given the x of their difference, in five products.
+/// The sum of two points, given the x of their difference as a constant, in five products.
 fn sum<R: Arithmetic>(
     ring: &R,
     [[x1, z1], [x2, z2]]: &[Point; 2],
@@ -198,13 +230,13 @@ fn sum<R: Arithmetic>(
 }
 
 /// x³ + ax² + x.
-fn cubic(ring: &impl Arithmetic, a: &Integer, x: &Integer) -> Result<Integer, Error> {
+fn cubic(ring: &Modular, a: &Integer, x: &Integer) -> Result<Integer, Error> {
     Ok(ring.add(&product(ring, [x, x, &ring.add(x, a)])?, x))
 }
 
 /// The product of any integers, in 0..n.
 fn product<'a>(
-    ring: &impl Arithmetic,
+    ring: &Modular,
     factors: impl IntoIterator<Item = &'a Integer>,
 ) -> Result<Integer, Error> {
     let mut reduced = factors
@@ -215,7 +247,7 @@ fn product<'a>(
 }
 
 /// Rule H5. One inversion serves all four, as it costs a hundred products or more.
-fn inverses(ring: &impl Arithmetic, [f, g, h, k]: [&Integer; 4]) -> Result<[Integer; 4], Error> {
+fn inverses(ring: &Modular, [f, g, h, k]: [&Integer; 4]) -> Result<[Integer; 4], Error> {
     let all = product(ring, [f, g, h, k])?.invert(ring.modulus());
     let all = &all.map_err(|_| error::Rule::broken(&Rule::Units))?;
     Ok([

@@ -19,6 +19,7 @@ pub(super) trait Vector<const N: usize>: Copy {
     fn plus(self, b: Self) -> Self;
     fn minus(self, b: Self) -> Self;
     fn and(self, b: Self) -> Self;
+    fn xor(self, b: Self) -> Self;
     fn shl(self, b: Self) -> Self;
     fn shr(self, b: Self) -> Self;
 
@@ -69,6 +70,7 @@ impl<const N: usize> Vector<N> for [u64; N] {
         plus(a, b) = a.wrapping_add(b);
         minus(a, b) = a.wrapping_sub(b);
         and(a, b) = a & b;
+        xor(a, b) = a ^ b;
         shl(a, b) = a << b;
         shr(a, b) = a >> b;
     }

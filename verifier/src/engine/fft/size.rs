@@ -5,6 +5,7 @@
 //! Euclidean norm of its result and, on the way back, if each value is off by at most δ times the sum of
 //! the magnitudes that go into it. Then no coefficient of the product of x and y is off by more than
 //! ‖x‖·‖y‖·(Π(1 + δ) − 1), over the steps of all three transforms. Below 1/2, rounding makes it exact.
+//! So each operand's norm is measured, and one that is too large gets no transform.
 
 use super::lanes::LANES;
 
@@ -23,40 +24,50 @@ pub(super) struct Size {
     pub rows: usize,
     /// The bits in a digit. A lane's digits fill whole words.
     pub bits: usize,
+    /// An operand's digits in each complex value: 1, or 2 if products wrap around.
+    pub halves: usize,
 }
 
 impl Size {
-    /// Every size that is proved exact, the shortest first. The longest holds 80 million bits.
-    pub(super) fn all() -> impl Iterator<Item = Self> {
+    /// The sizes, shortest first, with digits so short that random ones are six deviations within the limit.
+    /// The longest for whole products holds 88 million bits.
+    pub(super) fn all(halves: usize) -> impl Iterator<Item = Self> {
         let lengths = (2..18).flat_map(|i| [4, 5, 6, 7].map(|c| c << i));
-        lengths.filter(|rows| rows % GRAIN == 0).filter_map(|rows| {
-            let mut sizes = (1..32).map(|bits| Self { rows, bits });
-            sizes.rfind(|size| (rows * size.bits).is_multiple_of(64) && size.error() < 0.5)
-        })
+        lengths
+            .filter(|rows| rows % GRAIN == 0)
+            .filter_map(move |rows| {
+                let count = (halves * LANES * rows) as f64;
+                let norm =
+                    |bits| (count + 6.0 * count.sqrt()) * (1_u64 << (2 * bits)) as f64 / 12.0;
+                let mut sizes = (1..25).map(|bits| Self { rows, bits, halves });
+                sizes.rfind(|size| {
+                    (rows * size.bits).is_multiple_of(64) && norm(size.bits) < size.limit()
+                })
+            })
     }
 
-    /// An operand has fewer bits than this.
+    /// The bits in all of an operand's digits.
     pub(super) fn room(self) -> usize {
-        LANES * self.rows * self.bits
+        self.halves * LANES * self.rows * self.bits
     }
 
-    pub(super) fn odd_part(self) -> usize {
-        self.rows >> self.rows.trailing_zeros()
-    }
-
-    /// The most by which a coefficient can be off, whatever the operands.
-    pub(super) fn error(self) -> f64 {
-        let (levels, radix) = (self.rows.trailing_zeros(), self.odd_part());
-        // Going in, the first level has fewer roundings than coming back, and √2 turns its sum into a norm.
+    /// Products are exact if the squares of each operand's digits add up to less than this.
+    pub(super) fn limit(self) -> f64 {
+        let levels = self.rows.trailing_zeros();
+        let radix = self.rows >> levels;
         let across_lanes = 3.0 * (TWIDDLE + SUM);
         // A term meets radix/2 + 3 roundings and a rounded root, and √radix turns its sum into a norm.
         let odd = (radix > 1).then(|| (radix / 2 + 4) as f64 * (radix as f64).sqrt());
         let even = f64::from(levels) * SUM + f64::from(levels.div_ceil(2)) * TWIDDLE;
         let transform = across_lanes + odd.unwrap_or(0.0) + even;
+        // Going in, the first level adds up four digits times roots. It has the error ‖(4.71, 3.71, 2.71, 1.71)‖,
+        // which is 0.4 over the two twiddles and the sum that it has coming back.
+        let inward = 2.0 * 0.4;
         // The division by the length rounds its reciprocal. 1.001 covers the products of the δ.
-        let units = 1.001 * (3.0 * transform + PRODUCT + 1.0);
-        // No digit is over 2^(bits − 1) in magnitude.
-        let norms = (LANES * self.rows) as f64 * (1_u64 << (2 * self.bits - 2)) as f64;
-        norms * units * (f64::EPSILON / 2.0)
+        let units = 1.001 * (3.0 * transform + inward + PRODUCT + SUM + 1.0);
+        // Modulo B² + 1, two products may be added. Modulo B² − B + 1, the slanted basis adds up to a half to
+        // the norms and 16% to the error in a coordinate, and its three roundings fit in what is left of 2.
+        let products = self.halves as f64;
+        0.5 / (products * units * (f64::EPSILON / 2.0))
     }
 }

@@ -156,11 +156,19 @@ fn middle<V: Vector<N>, const N: usize, const R: usize>(
             };
             if !matches!(task, Task::Transform(_)) {
                 let factors = match task {
-                    Task::Mul(_, b) | Task::MulBy(_, b) => load(&b[at..], part),
+                    Task::Mul(_, b) | Task::MulBy(_, b) | Task::MulAdd(_, b, _) => {
+                        load(&b[at..], part)
+                    }
                     _ => values,
                 };
                 for i in 0..R {
                     values[i] = values[i].mul::<false>(factors[i]);
+                }
+                if let Task::MulAdd(_, _, [c, d]) = task {
+                    let [c, d]: [[_; R]; 2] = [load(&c[at..], part), load(&d[at..], part)];
+                    for i in 0..R {
+                        values[i] = values[i] + c[i].mul::<false>(d[i]);
+                    }
                 }
                 values = butterfly::<V, N, R, true>(values, w);
             }

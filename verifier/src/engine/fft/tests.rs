@@ -1,5 +1,7 @@
 use super::*;
-use crate::engine::tests::{Seeded, ones};
+use crate::engine::guard::FORGIVEN;
+use crate::engine::tests::{Seeded, ones, operands_agree};
+use crate::engine::{Arithmetic, Engine, Modular, Montgomery};
 
 type Plain = [u64; 4];
 
@@ -11,28 +13,51 @@ fn all_kernels() -> Vec<Kernel> {
         .collect()
 }
 
+/// The sizes, each with a trace: for whole products, and for both that wrap.
+fn all_shapes() -> impl Iterator<Item = (Size, u64)> {
+    let of = |(halves, trace)| Size::all(halves).map(move |size| (size, trace));
+    [(1, 0), (2, 0), (2, 1)].into_iter().flat_map(of)
+}
+
 /// A number that fills the size, with these two digits in turn.
-fn pattern(size: Size, [even, odd]: [u64; 2]) -> Integer {
+fn pattern(size: Size, [even, odd]: [i64; 2]) -> Integer {
     let (room, pair) = (size.room() as u32, 2 * size.bits as u32);
-    (ones(room) / ones(pair) * (odd << size.bits | even)).keep_bits(room - 1)
+    (ones(room) / ones(pair) * ((odd << size.bits) + even)).keep_bits(room)
+}
+
+/// The largest digit that a number may have throughout.
+fn largest_digit(size: Size) -> i64 {
+    let mean_square = size.limit() * size.bits as f64 / size.room() as f64;
+    (mean_square.sqrt() as i64 - 1).min((1 << (size.bits - 1)) - 1)
 }
 
 /// Every kind of product against GMP: on random digits, on all ones, and on the largest digits of one
 /// sign and of both.
-fn agrees(size: Size, kernel: Kernel) {
-    let (plan, mut random) = (Plan::with(size, kernel), Seeded(1));
-    let (bits, half) = (size.room() as u32 - 1, 1 << (size.bits - 1));
-    assert!(plan.fits(bits) && !plan.fits(bits + 1));
-    for (a, b) in [
+fn agrees((size, trace): (Size, u64), kernel: Kernel) {
+    let (plan, mut random) = (Plan::with(size, trace, kernel), Seeded(1));
+    let room = size.room() as u32;
+    assert!(plan.fits(room - 1) && !plan.fits(room));
+    let b = Integer::from(1) << (room / size.halves as u32);
+    let modulus = b.clone().square() - b.clone() * trace + 1_u32;
+    let adds = (size.halves, trace) == (2, 0);
+    let wrapped = |x: Integer| Some(if adds { x * &b } else { x } % &modulus);
+    let (bits, most) = (room - 2 + size.halves as u32, largest_digit(size));
+    let full = |digits| pattern(size, digits).keep_bits(bits);
+    for (x, y) in [
         (random.bits(bits), random.bits(bits)),
-        (ones(bits), ones(bits)),
-        (pattern(size, [half - 1; 2]), pattern(size, [half; 2])),
-        (ones(bits / 3), pattern(size, [half, half - 1])),
+        (ones(bits), random.bits(bits)),
+        (full([most; 2]), full([most; 2])),
+        (ones(bits / 3), full([-most, most])),
     ] {
-        let (product, y) = (Integer::from(&a * &b), plan.transform(&b));
-        assert!(plan.mul_by(&a, &y) == product, "{size:?}");
-        assert!(plan.mul(&plan.transform(&a), &y) == product, "{size:?}");
-        assert!(plan.square(&b) == b.square(), "{size:?}");
+        let (product, spectrum) = (Integer::from(&x * &y), plan.transform(&y).unwrap());
+        let (other, expected) = (plan.transform(&x).unwrap(), wrapped(product.clone()));
+        assert!(plan.mul_by(&x, &spectrum) == expected, "{size:?}");
+        assert!(plan.mul(&other, &spectrum) == expected, "{size:?}");
+        assert!(plan.square(&y) == wrapped(y.clone().square()), "{size:?}");
+        if adds {
+            let sum = plan.mul_add(&y, [&spectrum, &other, &spectrum]);
+            assert!(sum == wrapped(y.square() + product), "{size:?}");
+        }
     }
 }
 
@@ -40,68 +65,112 @@ fn agrees(size: Size, kernel: Kernel) {
 fn every_size_agrees_with_gmp_when_full() {
     for (kernel, longest) in all_kernels()
         .into_iter()
-        .zip([1 << 14, 1 << 11, 1 << 9, 1 << 9])
+        .zip([1 << 13, 1 << 11, 1 << 9, 1 << 9])
     {
-        let sizes = Size::all().take_while(|size| size.rows <= longest);
-        sizes.for_each(|size| agrees(size, kernel));
+        let shapes = all_shapes().filter(|(size, _)| size.rows <= longest);
+        shapes.for_each(|shape| agrees(shape, kernel));
     }
 }
 
 #[test]
 #[ignore = "takes minutes"]
 fn every_longer_size_agrees_with_gmp_when_full() {
-    let sizes = Size::all().skip_while(|size| size.rows <= 1 << 14);
-    sizes.for_each(|size| agrees(size, all_kernels()[0]));
+    let shapes = all_shapes().filter(|(size, _)| size.rows > 1 << 13);
+    shapes.for_each(|shape| agrees(shape, all_kernels()[0]));
 }
 
 #[test]
 fn operands_may_end_anywhere() {
-    let size = Size::all().nth(1).unwrap();
-    let (plan, mut random) = (Plan::with(size, all_kernels()[0]), Seeded(2));
+    let size = Size::all(1).nth(1).unwrap();
+    let (plan, mut random) = (Plan::with(size, 0, all_kernels()[0]), Seeded(2));
     for bits in 1..size.room() as u32 {
         let (a, b) = (random.bits(bits), random.bits(bits / 2 + 1));
-        assert!(plan.mul_by(&a, &plan.transform(&b)) == a * b, "{bits}");
+        let product = plan.mul_by(&a, &plan.transform(&b).unwrap());
+        assert!(product == Some(a * b), "{bits}");
     }
-    assert_eq!(plan.square(&Integer::ZERO), 0);
+    assert_eq!(plan.square(&Integer::ZERO), Some(0.into()));
 }
 
 #[test]
 fn the_longest_number_has_a_size_and_far_longer_ones_have_none() {
-    let most = Size::all().map(Size::room).max().unwrap();
+    let most = Size::all(1).map(Size::room).max().unwrap();
     assert!(most as u64 > pomcert_format::limits::MAX_BITS);
     assert!(Plan::new(most as u32).is_none());
+    assert!(Size::all(2).any(|size| size.room() as u64 > pomcert_format::limits::MAX_BITS));
 }
 
-/// The transform in place of the digits' rounding, so that the error shows.
+#[test]
+fn digits_just_over_the_limit_get_no_transform() {
+    let is_tight = |size: Size| size.rows < 200 && largest_digit(size) + 3 < 1 << (size.bits - 1);
+    let tight: Vec<_> = all_shapes().filter(|&(size, _)| is_tight(size)).collect();
+    assert!(tight.len() > 10);
+    for ((size, trace), kernel) in tight.into_iter().zip(all_kernels().into_iter().cycle()) {
+        let (plan, most) = (Plan::with(size, trace, kernel), largest_digit(size));
+        let (within, over) = (pattern(size, [most; 2]), pattern(size, [most + 3; 2]));
+        let spectrum = plan.transform(&within).unwrap();
+        assert!(plan.transform(&over).is_none() && plan.square(&over).is_none());
+        assert!(plan.mul_by(&over, &spectrum).is_none());
+        assert!(plan.mul_add(&over, [&spectrum; 3]).is_none());
+    }
+}
+
+/// Each operand in turn has the largest digits that there are, which the tighter sizes refuse.
+#[test]
+fn gmp_takes_over_where_there_is_no_transform() {
+    let mut refused = 0;
+    for size in [1, 2]
+        .into_iter()
+        .flat_map(Size::all)
+        .filter(|size| (32..200).contains(&size.rows))
+    {
+        let (bits, half) = (size.room() as u32 - 1, 1 << (size.bits - 1));
+        let (n, a) = (
+            ones(bits) - Seeded(3).bits(bits - 9),
+            Seeded(4).bits(bits - 1),
+        );
+        let (n, b) = (n | 1, pattern(size, [half - 1; 2]).keep_bits(bits - 1));
+        refused += u32::from(
+            Plan::with(size, 0, work::<Plain, 4>)
+                .transform(&b)
+                .is_none(),
+        );
+        operands_agree(&n, &[a, b]);
+    }
+    assert!(refused > 5);
+}
+
+/// The transform in place of the digits' rounding, so that the error shows. At the limit, the bound is 1/2
+/// for a whole product, and half of that for one of two.
 #[test]
 fn the_worst_digits_stay_within_the_bound() {
-    for size in Size::all().take_while(|size| size.rows <= 1 << 9) {
-        let Tables { twist, stages, .. } = &*Plan::with(size, work::<Plain, 4>).0;
-        let (digit, n) = (((1 << (size.bits - 1)) - 1) as f64, LANES * size.rows);
+    for (size, trace) in all_shapes().filter(|(size, _)| size.rows <= 1 << 9) {
+        let tables = &*Plan::with(size, trace, work::<Plain, 4>).0;
+        let (digit, n) = (largest_digit(size), (LANES * size.rows) as i64);
+        let (number, stages) = (pattern(size, [digit; 2]), &tables.stages);
         let mut x = vec![Row::default(); size.rows];
-        for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
-            for row in &mut *block {
-                twist.first([Plain::double(digit); 2], row);
-            }
-            twist.rest::<Plain, 4>(j, block);
-        }
+        work::<Plain, 4>(tables, Task::Transform(&number), &mut x).unwrap();
+        let spectrum = x.clone();
         for start in (0..size.rows).step_by(stages.leaf) {
-            stages.forward::<Plain, 4>(&mut x, start);
-            stages.middle::<Plain, 4>(Task::Square(&Integer::ZERO), &mut x, start);
+            stages.middle::<Plain, 4>(Task::Mul(&spectrum, &spectrum), &mut x, start);
             stages.back::<Plain, 4>(&mut x, start + stages.leaf);
         }
         for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
-            twist.back::<Plain, 4>(j, block);
+            tables.twist.back::<Plain, 4>(j, block);
         }
+        // Twice the real part of z²·(j + 1 + (n − 1 − j)·ω), for z = 1 or 1 + ω, and turned by i if the plan is.
+        let (twice, bound) = match (size.halves, trace) {
+            (1, _) => ([2, 0], 0.5),
+            (_, 0) => ([-4, 0], 0.25),
+            _ => ([3, -3], 0.5),
+        };
+        let bound = bound * (size.halves as i64 * n * digit * digit) as f64 / size.limit();
         let error = |j: usize| {
             let value = f64::from_bits(x[j % size.rows].0[0][j / size.rows]);
-            (value / n as f64 - (j + 1) as f64 * digit * digit).abs()
+            let terms = twice[0] * (j as i64 + 1) + twice[1] * (n - 1 - j as i64);
+            (value / n as f64 - (terms * digit * digit) as f64 / 2.0).abs()
         };
-        let worst = (0..n).map(error).fold(0.0, f64::max);
-        assert!(
-            worst <= size.error() && worst > size.error() / 500.0,
-            "{size:?}"
-        );
+        let worst = (0..n as usize).map(error).fold(0.0, f64::max);
+        assert!(worst <= bound && worst > bound / 500.0, "{size:?}: {worst}");
     }
 }
 
@@ -127,7 +196,6 @@ fn roots_are_rounded_correctly() {
 
 #[test]
 fn the_guard_repairs_a_product_from_a_damaged_transform() {
-    use crate::engine::{Arithmetic, Engine, Modular};
     let mut random = Seeded(4);
     for n in [
         random.bits(40_000) | 1,
@@ -142,10 +210,37 @@ fn the_guard_repairs_a_product_from_a_damaged_transform() {
             };
             let word = &mut spectrum.values[77].0[0][2];
             *word = (f64::from_bits(*word) + damage).to_bits();
-            for _ in 0..crate::engine::modular::FORGIVEN {
+            for _ in 0..FORGIVEN {
                 assert!(ring.mul_by(&b, &x) == Ok(Integer::from(&a * &b) % &n));
             }
             assert!(matches!(ring.mul_by(&b, &x), Err(crate::Error::Fault(_))));
         }
+    }
+}
+
+#[test]
+fn the_guard_repairs_a_montgomery_product_from_any_damaged_transform() {
+    let mut random = Seeded(4);
+    let (n, a) = (random.bits(40_000) | 1, random.bits(39_999));
+    for (which, damage) in (0..3).flat_map(|i| [1e3, 1e300, f64::NAN].map(|damage| (i, damage))) {
+        let Some(ring) = Montgomery::new(&n, Engine::Auto, 1) else {
+            return assert!(kernels().is_empty());
+        };
+        let mut x = ring.constant(&a);
+        let y = ring.prepare(&a);
+        let word = &mut x.spectra.as_mut().unwrap()[which].values[77].0[0][2];
+        *word = (f64::from_bits(*word) + damage).to_bits();
+        // The first transform serves on the left, and the second on the right.
+        let product = || {
+            if which == 0 {
+                ring.mul(&x, &y)
+            } else {
+                ring.mul(&y, &x)
+            }
+        };
+        for _ in 0..FORGIVEN {
+            assert!(product() == Ok(a.clone().square() % &n));
+        }
+        assert!(matches!(product(), Err(crate::Error::Fault(_))));
     }
 }

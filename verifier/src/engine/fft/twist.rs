@@ -1,8 +1,8 @@
 //! The part of the transform that goes across the lanes.
 //!
-//! A product has fewer than 2n digits, for n = 8·rows, so its residue modulo xⁿ − i shows them all.
-//! Three levels split that into the residues modulo x^rows − ζᵗ, one in each lane, for ζ = e^(2πi/32) and
-//! the t of [`ANGLES`]. Putting x = y·e^(2πi·t/4n) then turns each into a residue modulo y^rows − 1.
+//! Products are taken modulo xⁿ − ω, for n = 8·rows and ω = e^(2πi/d), with d = 4 or 6. Three levels split
+//! that into the residues modulo x^rows − ζᵗ, one in each lane, for ζ⁸ = ω and t = 1 + d·s, with the s of
+//! [`STEPS`]. Putting x = y·e^(2πi·t/dn) then turns each into a residue modulo y^rows − 1.
 
 use std::array::from_fn;
 
@@ -11,12 +11,12 @@ use super::lanes::{Complex, LANES, Row, Vector};
 use super::roots::Root;
 use super::size::{GRAIN, Size};
 
-/// The first level takes t = 1 to 1 and 5. The others are a plain transform of length 4, and add multiples of 8.
-const ANGLES: [usize; LANES] = [1, 9, 5, 13, 17, 25, 21, 29];
+/// The first level takes s = 0 to 0 and 1. The others are a plain transform of length 4, and add even numbers.
+const STEPS: [usize; LANES] = [0, 2, 1, 3, 4, 6, 5, 7];
 
 pub(super) struct Twist {
-    /// On the way in, the first level multiplies a lane's own digit and its partner's by these.
-    inward: [Row; 2],
+    /// On the way in, the first level multiplies a lane's own digit and its partner's by these, in each half.
+    inward: [[Row; 2]; 2],
     /// On the way back, it has these factors before and after its sums.
     outward: [Row; 2],
     /// The twist of each row.
@@ -28,32 +28,42 @@ fn gather(lanes: [[f64; 2]; LANES]) -> Row {
 }
 
 impl Twist {
-    /// `root` has the order 4n.
-    pub(super) fn new(Size { rows, .. }: Size, root: &Root) -> Self {
+    /// `root` has the order d·n. Products come back times ω to the power `turns`.
+    pub(super) fn new(Size { rows, .. }: Size, root: &Root, d: usize, turns: usize) -> Self {
         let zeta = |k: usize| root.power(rows * k).rounded();
-        let weights =
-            |digit: fn(usize) -> usize| gather(from_fn(|l| zeta((1 + (l & 4)) * digit(l))));
-        let powers = ANGLES.map(|t| root.power(t).powers(rows));
+        let weights = |flip: usize, omegas: usize, mask: usize| {
+            gather(from_fn(|l| {
+                zeta((1 + d * (l / 4)) * ((l ^ flip) & mask) + LANES * omegas)
+            }))
+        };
+        let powers = STEPS.map(|s| root.power(1 + d * s).powers(rows));
         let twist = |m: usize| gather(from_fn(|l| powers[l][m]));
         Self {
-            inward: [weights(|l| l), weights(|l| l ^ 4)],
-            outward: [weights(|l| l & 3), gather(from_fn(|l| zeta(l & 4)))],
+            inward: [0, 1].map(|half| [0, 4].map(|flip| weights(flip, half, 7))),
+            outward: [weights(0, d - turns, 3), gather(from_fn(|l| zeta(l & 4)))],
             twists: (0..rows).map(twist).collect(),
         }
     }
 
-    /// The first level, of a row of digits.
+    /// The first level, of rows that hold the digits of a number's low half and then, if it has two, of its high one.
     #[inline(always)]
-    pub(super) fn first<V: Vector<N>, const N: usize>(&self, digits: [V; 2], row: &mut Row) {
-        let own = Held(digits.map(|digit| Complex(digit, digit)));
-        let partners = own.shuffle(|c, l| [c, l ^ 4]);
-        for part in 0..LANES / N {
-            let (Complex(re, im), digit) = (self.inward[0].get::<V, N>(part), own.0[part].0);
-            let rest = Complex(re.mul(digit), im.mul(digit));
-            row.set(
-                part,
-                self.inward[1].get(part).scale_add(partners.0[part].0, rest),
-            );
+    pub(super) fn first<V: Vector<N>, const N: usize, const HALVES: usize>(
+        &self,
+        block: &mut [Row; GRAIN],
+    ) {
+        for row in block {
+            let own = Held::<V, N>::load(row);
+            let digits = [own.0, own.shuffle(|c, l| [c, l ^ 4]).0];
+            for part in 0..LANES / N {
+                let mut sum = Complex::splat([0.0; 2]);
+                for (half, roots) in self.inward[..HALVES].iter().enumerate() {
+                    for (root, digits) in roots.iter().zip(&digits) {
+                        let Complex(low, high) = digits[part];
+                        sum = root.get(part).scale_add([low, high][half], sum);
+                    }
+                }
+                row.set(part, sum);
+            }
         }
     }
 

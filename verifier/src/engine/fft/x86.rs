@@ -18,7 +18,7 @@ pub(super) fn kernels() -> Vec<Kernel> {
     macro_rules! with {
         ($vector:ty, $($feature:tt),+) => {{
             $(#[target_feature(enable = $feature)])+
-            fn copy(tables: &Tables, task: Task, x: &mut [Row]) -> Integer {
+            fn copy(tables: &Tables, task: Task, x: &mut [Row]) -> Option<Integer> {
                 work::<$vector, _>(tables, task, x)
             }
             // SAFETY: the next line drops the kernel unless the processor has its features.
@@ -69,6 +69,7 @@ vector! { Avx512(__m512d), 8;
     plus(b) = _mm512_add_epi64;
     minus(b) = _mm512_sub_epi64;
     and(b) = _mm512_and_si512;
+    xor(b) = _mm512_xor_si512;
     shl(b) = _mm512_sllv_epi64;
     shr(b) = _mm512_srlv_epi64;
 }
@@ -82,6 +83,7 @@ vector! { Avx2(__m256d), 4;
     plus(b) = _mm256_add_epi64;
     minus(b) = _mm256_sub_epi64;
     and(b) = _mm256_and_si256;
+    xor(b) = _mm256_xor_si256;
     shl(b) = _mm256_sllv_epi64;
     shr(b) = _mm256_srlv_epi64;
 }

@@ -1,0 +1,177 @@
+//! Products modulo n that come out divided by a unit R, which projective formulas do not notice.
+//!
+//! That is Montgomery's reduction, with McLaughlin's wrap-around products ("New frameworks for Montgomery's
+//! modular multiplication method", 2004). Take R = B² − B + 1, for a power of two B with B² > 2n. With
+//! m = −a·b/n mod R, the quotient r = (a·b + m·n)/R is whole, and is found modulo B² + 1, where 1/R is B.
+//! No transform is longer than n, and the guard checks the outcome.
+
+use std::sync::Arc;
+
+use rug::Integer;
+
+use super::fft::{Plan, Spectrum};
+use super::guard::{Guard, Residue};
+use super::helper::Helper;
+use super::reduction::Fold;
+use super::{Arithmetic, Engine};
+use crate::Error;
+
+/// The size of n from which this beats the other ways.
+pub(super) const MONTGOMERY_BITS: u32 = 4_000;
+
+pub(crate) struct Montgomery {
+    tables: Arc<Tables>,
+    helper: Option<Helper<Self>>,
+}
+
+struct Tables {
+    n: Integer,
+    unit: Integer,
+    /// −1/n mod R.
+    inverse: Integer,
+    /// Products modulo R, with the transform of the inverse.
+    low: (Plan, Spectrum),
+    /// Products over R modulo B² + 1, with the transform of n.
+    high: (Plan, Spectrum),
+    guard: Guard,
+}
+
+pub(crate) struct Prepared {
+    value: Integer,
+    residue: Residue,
+    /// Of the value and of −value/n by the low plan, and of the value by the high one.
+    pub(super) spectra: Option<[Spectrum; 3]>,
+}
+
+impl Montgomery {
+    /// Arithmetic modulo an odd n on at most `threads` threads, if there is none faster and R is a unit.
+    pub(crate) fn new(n: &Integer, engine: Engine, threads: usize) -> Option<Self> {
+        let bits = n.significant_bits();
+        if engine != Engine::Auto || bits < MONTGOMERY_BITS || Fold::is_free(n) {
+            return None;
+        }
+        let (b, [low, high]) = Plan::wrapping(bits)?;
+        let unit = b.clone().square() - b + 1_u32;
+        let inverse = Integer::from(-n).invert(&unit).ok()?;
+        let spectra = (low.transform(&inverse)?, high.transform(n)?);
+        let tables = Arc::new(Tables {
+            n: n.clone(),
+            guard: Guard::new(n, &unit),
+            unit,
+            inverse,
+            low: (low, spectra.0),
+            high: (high, spectra.1),
+        });
+        let ring = |helper| Self {
+            tables: tables.clone(),
+            helper,
+        };
+        Some(ring(Helper::start(n, threads, || ring(None))))
+    }
+
+    #[cfg(test)]
+    pub(super) fn guard(&self) -> &Guard {
+        &self.tables.guard
+    }
+
+    /// a·b/R mod n, from the `m` and the high `spectra` of a and b if there are any, and else by GMP.
+    fn reduce(
+        &self,
+        m: Option<Integer>,
+        spectra: Option<[&Spectrum; 2]>,
+        [a, b]: [&Integer; 2],
+        residues: [Residue; 2],
+    ) -> Result<Integer, Error> {
+        let Tables {
+            n,
+            unit,
+            inverse,
+            high: (high, modulus),
+            guard,
+            ..
+        } = &*self.tables;
+        // q and r with a·b = q·n + r·R.
+        let settled = |m: Integer, r: Integer| match r < *n {
+            true => (-m, r),
+            false => (unit - m, r - n),
+        };
+        let slow = || {
+            let product = Integer::from(a * b);
+            let m = Integer::from(&product % unit) * inverse % unit;
+            let r = (product + &m * n) / unit;
+            settled(m, r)
+        };
+        let fast = m.zip(spectra).and_then(|(m, [a, b])| {
+            let r = high.mul_add(&m, [modulus, a, b])?;
+            Some(settled(m, r))
+        });
+        guard.pass(residues, n, fast.unwrap_or_else(slow), slow)
+    }
+}
+
+impl Arithmetic for Montgomery {
+    type Prepared = Prepared;
+
+    fn modulus(&self) -> &Integer {
+        &self.tables.n
+    }
+
+    fn prepare(&self, a: &Integer) -> Prepared {
+        let Tables {
+            low: (low, inverse),
+            high: (high, _),
+            guard,
+            ..
+        } = &*self.tables;
+        let spectra = low.transform(a).and_then(|plain| {
+            let ready = low.transform(&low.mul(&plain, inverse)?)?;
+            Some([plain, ready, high.transform(a)?])
+        });
+        Prepared {
+            value: a.clone(),
+            residue: guard.residue(a),
+            spectra,
+        }
+    }
+
+    fn constant(&self, c: &Integer) -> Prepared {
+        self.prepare(&(Integer::from(c * &self.tables.unit) % &self.tables.n))
+    }
+
+    fn mul(&self, a: &Prepared, b: &Prepared) -> Result<Integer, Error> {
+        let both = a.spectra.as_ref().zip(b.spectra.as_ref());
+        let m = both.and_then(|(a, b)| self.tables.low.0.mul(&a[0], &b[1]));
+        let spectra = both.map(|(a, b)| [&a[2], &b[2]]);
+        self.reduce(m, spectra, [&a.value, &b.value], [a.residue, b.residue])
+    }
+
+    fn mul_by(&self, a: &Integer, b: &Prepared) -> Result<Integer, Error> {
+        let Tables {
+            low, high, guard, ..
+        } = &*self.tables;
+        let m = b.spectra.as_ref().and_then(|b| low.0.mul_by(a, &b[1]));
+        let spectrum = high.0.transform(a);
+        let spectra = spectrum.as_ref().zip(b.spectra.as_ref());
+        let spectra = spectra.map(|(a, b)| [a, &b[2]]);
+        self.reduce(m, spectra, [a, &b.value], [guard.residue(a), b.residue])
+    }
+
+    fn square(&self, a: &Integer) -> Result<Integer, Error> {
+        let Tables {
+            low: (low, inverse),
+            high,
+            guard,
+            ..
+        } = &*self.tables;
+        let m = low
+            .square(a)
+            .and_then(|square| low.mul_by(&square, inverse));
+        let spectrum = high.0.transform(a);
+        let spectra = spectrum.as_ref().map(|a| [a, a]);
+        self.reduce(m, spectra, [a, a], [guard.residue(a); 2])
+    }
+
+    fn helper(&self) -> Option<&Helper<Self>> {
+        self.helper.as_ref()
+    }
+}
