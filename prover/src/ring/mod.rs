@@ -15,6 +15,7 @@ mod powers;
 mod program;
 mod real;
 mod shape;
+mod shares;
 mod tables;
 mod team;
 #[cfg(test)]

@@ -33,11 +33,6 @@ impl Member<'_> {
         total * self.index / self.size..total * (self.index + 1) / self.size
     }
 
-    /// The member whose share comes before this one's, cyclically.
-    pub(crate) fn previous(&self) -> usize {
-        self.index.checked_sub(1).unwrap_or(self.size - 1)
-    }
-
     /// Returns once every member has called it.
     pub(crate) fn wait(&self) {
         if self.size == 1 {

@@ -1,15 +1,16 @@
 //! Runs a program on a team of threads. This is the safe face of the kernels.
 //!
-//! Each member owns some rows during a row pass and some columns during a column pass, and a
+//! Each member owns the rows that it takes in a row pass and the tiles that it takes in a column pass, and a
 //! barrier separates any two passes. So no two threads ever touch one point at the same time.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::{Routines, Watch};
 use crate::ring::program::{MOST_ACTIVE, Program, Round};
 use crate::ring::shape::{Buffer, Shape};
+use crate::ring::shares::Shares;
 use crate::ring::tables::Tables;
 use crate::ring::team::{self, Member};
 
@@ -38,13 +39,33 @@ pub(crate) struct Transform {
     pub(super) tables: Tables,
 }
 
+/// The most stretches that a member takes in a column pass: its own share, and then parts of others.
+const MOST_STRETCHES: usize = 3;
+
+/// Neighbouring tiles that one member takes, with one chain of carries.
+#[derive(Default)]
+#[repr(align(128))]
+struct Stretch {
+    /// The tile after its last, or 0 if it has none.
+    end: AtomicUsize,
+    /// The carries out of its last column, for each output.
+    carries: Mutex<Vec<Buffer>>,
+}
+
+impl Stretch {
+    fn carries(&self) -> MutexGuard<'_, Vec<Buffer>> {
+        self.carries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
 /// What the members of a team share.
 struct Job<'a> {
     transform: &'a Transform,
     buffers: Vec<*mut f64>,
     state: usize,
-    /// For each member, the carries out of its last column, for each output.
-    carries: Vec<[Mutex<Buffer>; MOST_ACTIVE]>,
+    rows: Shares,
+    tiles: Shares,
+    stretches: Vec<[Stretch; MOST_STRETCHES]>,
     failed: AtomicBool,
 }
 
@@ -78,12 +99,13 @@ impl Transform {
     ) -> Watch {
         assert!(buffers.iter().all(|b| b.len() == self.shape.doubles()));
         let threads = threads.clamp(1, self.most_threads());
-        let carries = |_| Mutex::new(self.no_carries());
         let job = Job {
             transform: self,
             state,
             buffers: buffers.iter_mut().map(|b| b.as_mut_ptr()).collect(),
-            carries: (0..threads).map(|_| std::array::from_fn(carries)).collect(),
+            rows: Shares::new(threads),
+            tiles: Shares::new(threads),
+            stretches: (0..threads).map(|_| Default::default()).collect(),
             failed: AtomicBool::new(false),
         };
         let mut watch = Watch::default();
@@ -131,17 +153,24 @@ impl Job<'_> {
         for step in steps.clone() {
             let rounds = program.rounds(step);
             for (i, round) in rounds.iter().enumerate() {
+                self.rows.deal(member.index, rows.clone());
                 member.wait();
-                for row in rows.clone() {
-                    // SAFETY: this member owns the row until the next barrier.
-                    unsafe { transform.row(round, &self.buffers, row) };
+                loop {
+                    for row in self.rows.take(member.index) {
+                        // SAFETY: this member owns the row until the next barrier.
+                        unsafe { transform.row(round, &self.buffers, row) };
+                    }
+                    if !self.rows.steal(member.index, 1) {
+                        break;
+                    }
                 }
+                self.tiles.deal(member.index, tiles.clone());
                 member.wait();
                 let reopen = |buffer: usize| {
                     step + 1 < steps.end
                         || rounds[i + 1..].iter().any(|r| r.inputs().contains(&buffer))
                 };
-                if !self.columns(member, round, &tiles, reopen, &mut watch) {
+                if !self.columns(member, round, reopen, &mut watch) {
                     return watch;
                 }
             }
@@ -155,50 +184,87 @@ impl Job<'_> {
         &self,
         member: &Member,
         round: &Round,
-        tiles: &Range<usize>,
         reopen: impl Fn(usize) -> bool,
         watch: &mut Watch,
     ) -> bool {
-        let (transform, width) = (self.transform, self.transform.shape.width);
-        let carries = |member: usize, i: usize| {
-            self.carries[member][i]
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-        };
-        for (i, &output) in round.outputs().iter().enumerate() {
-            let (buffer, reopen) = (self.buffers[output], reopen(output));
-            let mut carries = carries(member.index, i);
-            carries.fill(0.0);
-            for tile in tiles.clone() {
-                // The first tile stays as digits until the carries into it are known.
-                let (column, reopen) = (tile * width, reopen && tile != tiles.start);
-                // SAFETY: this member owns the tile until the next row pass.
-                watch.include(unsafe {
-                    transform.close(buffer, column, &mut carries, round.multiplier, reopen)
-                });
-            }
-            // A maximum can lose a NaN, but a chain of carries keeps it to the end.
-            if !carries
-                .iter()
-                .fold(true, |all, carry| all & carry.is_finite())
-            {
-                watch.size_squared = f64::INFINITY;
+        let (transform, shape) = (self.transform, self.transform.shape);
+        let mut starts = [None; MOST_STRETCHES];
+        for (k, stretch) in self.stretches[member.index].iter().enumerate() {
+            stretch.end.store(0, Relaxed);
+            // A single tile is not worth a chain of its own.
+            if k == 0 || self.tiles.steal(member.index, 2) {
+                starts[k] = self.stretch(member, stretch, round, &reopen, watch);
             }
         }
         if !watch.is_safe() {
             self.failed.store(true, Relaxed);
         }
         member.wait();
-        for (i, &output) in round.outputs().iter().enumerate() {
-            let (buffer, column) = (self.buffers[output], tiles.start * width);
-            // SAFETY: this member still owns its first tile.
-            unsafe {
-                transform.absorb(buffer, column, &mut carries(member.previous(), i));
-                if reopen(output) {
-                    transform.open(buffer, column);
+        for start in starts.into_iter().flatten() {
+            let end = if start == 0 {
+                shape.columns / shape.width
+            } else {
+                start
+            };
+            let mut stretches = self.stretches.iter().flatten();
+            let before = stretches.find(|stretch| stretch.end.load(Relaxed) == end);
+            let mut carries = before.expect("the stretches cover the tiles").carries();
+            for (&output, carries) in round.outputs().iter().zip(&mut *carries) {
+                let (buffer, column) = (self.buffers[output], start * shape.width);
+                // SAFETY: this member still owns the first tile of its stretch.
+                unsafe {
+                    transform.absorb(buffer, column, carries);
+                    if reopen(output) {
+                        transform.open(buffer, column);
+                    }
                 }
             }
         }
         !self.failed.load(Relaxed)
+    }
+
+    /// Closes the tiles in the member's hand, and returns the first. That one stays as digits until
+    /// the carries into it are known.
+    fn stretch(
+        &self,
+        member: &Member,
+        stretch: &Stretch,
+        round: &Round,
+        reopen: impl Fn(usize) -> bool,
+        watch: &mut Watch,
+    ) -> Option<usize> {
+        let (transform, outputs) = (self.transform, round.outputs());
+        let (mut carries, mut start) = (stretch.carries(), None);
+        let reopens: [_; MOST_ACTIVE] =
+            std::array::from_fn(|i| outputs.get(i).is_some_and(|&output| reopen(output)));
+        while carries.len() < outputs.len() {
+            carries.push(transform.no_carries());
+        }
+        let carries = &mut carries[..outputs.len()];
+        carries.iter_mut().for_each(|carries| carries.fill(0.0));
+        for tile in self.tiles.take(member.index) {
+            let (column, is_first) = (
+                tile * transform.shape.width,
+                *start.get_or_insert(tile) == tile,
+            );
+            for (i, carries) in carries.iter_mut().enumerate() {
+                let (buffer, reopen) = (self.buffers[outputs[i]], reopens[i] && !is_first);
+                // SAFETY: this member owns the tile until the next row pass.
+                watch.include(unsafe {
+                    transform.close(buffer, column, carries, round.multiplier, reopen)
+                });
+            }
+            stretch.end.store(tile + 1, Relaxed);
+        }
+        // A maximum can lose a NaN, but a chain of carries keeps it to the end.
+        let is_finite = |carries: &Buffer| {
+            carries
+                .iter()
+                .fold(true, |all, carry| all & carry.is_finite())
+        };
+        if !carries.iter().all(is_finite) {
+            watch.size_squared = f64::INFINITY;
+        }
+        start
     }
 }
