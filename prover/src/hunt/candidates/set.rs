@@ -32,7 +32,7 @@ pub(super) fn set(line: &str) -> Result<Vec<u32>, String> {
         }
         ["a", ":", "primes", "from", from, "to", to] => {
             let (from, to) = (value(from)?, value(to)?);
-            let primes = primal::Primes::all().map(|p| p as u32);
+            let primes = crate::math::smooth::primes();
             return Ok(primes
                 .skip_while(|&p| p < from)
                 .take_while(|&p| p <= to)

@@ -27,7 +27,7 @@ struct Segment {
 impl Primes {
     /// Prepares for intervals that end at or below `bound`.
     pub fn up_to(bound: u64) -> Self {
-        let odd = primal::Primes::all().skip(1).map(|q| q as u32);
+        let odd = crate::math::smooth::primes().skip(1);
         let root = bound.isqrt();
         Self(odd.take_while(|&q| u64::from(q) <= root).collect())
     }

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::thread;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use crate::Error;
 
@@ -27,6 +27,12 @@ impl Queue {
     fn next(&self) -> Option<Job> {
         let is_idle =
             |jobs: &mut Option<VecDeque<Job>>| jobs.as_ref().is_some_and(|j| j.is_empty());
+        linger(|| {
+            self.0
+                .try_lock()
+                .is_ok_and(|mut jobs| !is_idle(&mut jobs))
+                .then_some(())
+        });
         self.1
             .wait_while(self.jobs(), is_idle)
             .ok()?
@@ -55,9 +61,15 @@ impl Crew {
 
     /// Leaves a job to the helpers, or does it now if there are none.
     pub(super) fn start(&self, job: impl FnOnce() + Send + 'static) {
-        if self.helpers == 0 {
-            job();
-        } else if let Some(jobs) = self.queue.jobs().as_mut() {
+        match self.helpers {
+            0 => job(),
+            _ => self.offer(job),
+        }
+    }
+
+    /// Leaves a job to the helpers, if there are any.
+    pub(super) fn offer(&self, job: impl FnOnce() + Send + 'static) {
+        if let (1.., Some(jobs)) = (self.helpers, self.queue.jobs().as_mut()) {
             jobs.push_back(Box::new(job));
             self.queue.1.notify_one();
         }
@@ -117,8 +129,22 @@ impl Crew {
     }
 }
 
+/// Polls for a while before a sleep, since waking takes as long as a short piece of work.
+fn linger<R>(poll: impl Fn() -> Option<R>) -> Option<R> {
+    let start = Instant::now();
+    loop {
+        match poll() {
+            None if start.elapsed() < Duration::from_micros(300) => thread::yield_now(),
+            result => return result,
+        }
+    }
+}
+
 /// A result, if one comes before it is time to poll.
 pub(super) fn wait<R>(receiver: &Receiver<R>) -> Result<Option<R>, Error> {
+    if let Some(result) = linger(|| receiver.try_recv().ok()) {
+        return Ok(Some(result));
+    }
     match receiver.recv_timeout(Duration::from_millis(100)) {
         Ok(result) => Ok(Some(result)),
         Err(RecvTimeoutError::Timeout) => Ok(None),

@@ -9,6 +9,7 @@ mod curve;
 mod discriminants;
 mod point;
 mod search;
+mod stock;
 mod trail;
 
 use pomcert_format::Step;

@@ -10,12 +10,13 @@ use rug::Integer;
 use super::cost::Costs;
 use super::crew::{Crew, Poll};
 use super::discriminants::{Discriminant, Table};
+use super::stock::{Lazy, Stock};
 use crate::Error;
 use crate::error::Failure;
 use crate::math::cornacchia;
 use crate::math::factors::is_probable_prime;
 use crate::math::roots::SquareRoots;
-use crate::math::smooth::{Tree, primorial, rough_part};
+use crate::math::smooth::{Tree, rough_part};
 use crate::ring::{Power, power_lanes, powers};
 
 /// So many short tasks make one that is worth handing to a thread.
@@ -40,21 +41,15 @@ pub(super) struct Reach {
     pub candidates: usize,
 }
 
-/// What the searches for numbers of about one size share.
 pub(super) struct Searcher {
     pub crew: Crew,
-    table: Option<(u32, Arc<Table>)>,
-    /// The primes below 2 to this power, multiplied into a few pieces.
-    primes: (u32, Arc<Vec<Integer>>),
+    stock: Stock,
 }
 
 impl Searcher {
     pub(super) fn new(crew: Crew) -> Self {
-        Self {
-            crew,
-            table: None,
-            primes: Default::default(),
-        }
+        let stock = Stock::default();
+        Self { crew, stock }
     }
 
     /// The first candidate with a probable prime after the `skip` first, and how many that makes.
@@ -66,11 +61,13 @@ impl Searcher {
         poll: Poll,
     ) -> Result<Option<(Order, usize)>, Failure> {
         let costs = Costs::new(m.significant_bits());
+        let primes = self.stock.primes(costs.trial_bits(), &self.crew);
         let roots = Arc::new(SquareRoots::new(m)?);
         let (mut known, mut seen) = (BTreeMap::new(), BTreeSet::new());
         let (mut pool, mut tried) = (Vec::new(), 0);
         for wider in 0..reach.tables {
-            let table = self.table(Table::size(m.significant_bits()) << wider);
+            let size = Table::size(m.significant_bits()) << wider;
+            let table = self.stock.table(size, &self.crew);
             let is_residue = |&p: &i32| Integer::from(p).jacobi(m) == 1;
             let residues: Vec<_> = table.primes.iter().map(is_residue).collect();
             let fits =
@@ -94,7 +91,7 @@ impl Searcher {
                 }
                 self.add_roots(&table, &round, &roots, &mut known, poll)?;
                 let orders = self.orders(&table, &round, m, &known, poll)?;
-                pool.extend(self.candidates(orders, m, poll)?);
+                pool.extend(self.candidates(orders, m, primes.clone(), poll)?);
                 pool.sort_by(|a, b| b.0.total_cmp(&a.0));
 
                 let best = pool.drain(..quota.min(pool.len())).map(|(_, order)| order);
@@ -107,12 +104,6 @@ impl Searcher {
             }
         }
         Ok(None)
-    }
-
-    fn table(&mut self, size: u32) -> Arc<Table> {
-        self.table.take_if(|(old, _)| *old != size);
-        let made = || (size, Arc::new(Table::new(size)));
-        self.table.get_or_insert_with(made).1.clone()
     }
 
     /// Finds the square roots that a round needs and no earlier one did.
@@ -197,9 +188,10 @@ impl Searcher {
 
     /// The orders that have a smooth part and enough besides, each with what it would save.
     fn candidates(
-        &mut self,
+        &self,
         orders: Vec<Unfactored>,
         m: &Integer,
+        pieces: Arc<[Lazy<Integer>]>,
         poll: Poll,
     ) -> Result<Vec<(f64, Order)>, Error> {
         if orders.is_empty() {
@@ -207,12 +199,9 @@ impl Searcher {
         }
         let (bits, costs) = (m.significant_bits(), Costs::new(m.significant_bits()));
         let (orders, curves): (Vec<_>, Vec<_>) = orders.into_iter().unzip();
-        let (tree, pieces) = (
-            Arc::new(Tree::new(orders)),
-            self.primes(costs.trial_bits(), poll)?,
-        );
+        let tree = Arc::new(Tree::new(orders));
         let (count, shared) = (pieces.len(), tree.clone());
-        let reduce = move |i: usize| Integer::from(&pieces[i] % shared.product());
+        let reduce = move |i: usize| Integer::from(&**pieces[i] % shared.product());
         let pieces = self.crew.map(count, reduce, poll)?.into_iter();
         let whole = pieces.reduce(|all, piece| all * piece % tree.product());
         let remainders = tree.remainders(whole.unwrap_or_default());
@@ -234,20 +223,6 @@ impl Searcher {
         };
         let chunks: Vec<Vec<_>> = self.crew.map(count, chunk, poll)?;
         Ok(chunks.into_iter().flatten().collect())
-    }
-
-    fn primes(&mut self, bits: u32, poll: Poll) -> Result<Arc<Vec<Integer>>, Error> {
-        if self.primes.0 != bits {
-            self.primes = Default::default();
-            let (sieve, count) = (
-                primal::Sieve::new(1 << bits),
-                (1_usize << bits >> 23).max(2),
-            );
-            let width = (1 << bits) / count;
-            let piece = move |i| primorial(&sieve, i * width..(i + 1) * width);
-            self.primes = (bits, Arc::new(self.crew.map(count, piece, poll)?));
-        }
-        Ok(self.primes.1.clone())
     }
 
     /// With its place, counted from 1. A pseudoprime would only fail its own step.
