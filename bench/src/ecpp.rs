@@ -4,7 +4,7 @@ use pomprove::{Method, Number, Options, Verdict};
 use rug::Integer;
 
 use crate::pari;
-use crate::timing::{row, timed};
+use crate::timing::{medians, row, side_by_side, thread_rows, timed};
 
 /// At three sizes, or else at that of `DIGITS`, with `PRIMES` primes.
 pub(crate) fn run() {
@@ -17,9 +17,10 @@ pub(crate) fn run() {
     }
 }
 
-/// The contestants take turns on each prime, and are credited with their mean.
+/// The contestants take turns on each prime, and are credited with their mean. Below 1,000 digits, each of our
+/// times for a prime is the median of five.
 fn compare(digits: u32, count: u32) {
-    let mut totals = [0.0; 3];
+    let mut totals = [0.0; 4];
     for seed in 1..=count {
         let range = format!("[10^{}, 10^{digits}]", digits - 1);
         let prime = pari::print(&format!("setrand({seed}); print(randomprime({range}))"));
@@ -33,15 +34,18 @@ fn compare(digits: u32, count: u32) {
                 (_, other) => panic!("{number} was not proved: {other:?}"),
             }
         };
-        let ((one, certificate), (two, again)) = (ours(1), ours(2));
-        assert_eq!(certificate, again, "the threads changed the proof");
+        let [one, two, apart] = medians(if digits < 1000 { 5 } else { 1 }, || {
+            let ((one, certificate), (two, again)) = (ours(1), ours(2));
+            assert_eq!(certificate, again, "the threads changed the proof");
+            [one, two, side_by_side(|| ours(1).0)]
+        });
         let theirs = pari::seconds(&format!("n = {prime}"), "primecert(n)");
-        for (total, seconds) in totals.iter_mut().zip([one, theirs, two]) {
+        for (total, seconds) in totals.iter_mut().zip([one, two, apart, theirs]) {
             *total += seconds / f64::from(count);
         }
     }
-    let [one, theirs, two] = totals;
+    let [one, two, apart, theirs] = totals;
     let what = format!("Prove {count} primes of {digits} digits, each");
     row(&what, one, "`primecert`", theirs);
-    row("The same, with 2 threads", two, "1 thread", one);
+    thread_rows("The same", "", [one, two, apart]);
 }

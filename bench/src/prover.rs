@@ -85,7 +85,7 @@ pub(crate) fn slices(k: u32) {
 pub(crate) fn two_threads(k: u32) {
     let term = J.sequence.term(k);
     let [mut one, mut two] = [1, 2].map(|count| steps(&term, &threads(count), 10));
-    let times = medians(15, || {
+    let times = medians(21, || {
         let [one, two] = race(1, [&mut one, &mut two]);
         let alone = || race(1, [&mut steps(&term, &threads(1), 10)])[0];
         [one, two, side_by_side(alone)].map(|step| step * f64::from(k))

@@ -83,7 +83,7 @@ fn extrapolate<const N: usize>(k: u32, rounds: usize, round: impl Fn() -> [f64; 
 pub(crate) fn slices(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 25));
-    let [baseline, gmp, auto] = extrapolate(k, 7, || {
+    let [baseline, gmp, auto] = extrapolate(k, 31, || {
         let [product] = race(1, [&mut gmp_products(&n, false)]);
         let gmp = doubling(&certificate, count / 4, Engine::Gmp, 1);
         [
@@ -112,7 +112,7 @@ pub(crate) fn two_threads(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 28));
     let on = |threads| doubling(&certificate, count, Engine::Auto, threads);
-    let times = extrapolate(k, 11, || [on(1), on(2), side_by_side(|| on(1))]);
+    let times = extrapolate(k, 21, || [on(1), on(2), side_by_side(|| on(1))]);
     thread_rows(&format!("Verify J({k})"), " †", times);
 }
 

@@ -75,10 +75,16 @@ impl Stages {
     ) {
         let (radix, leaf) = (self.last.radix, start..start + self.leaf);
         let twiddles = &self.last.roots[start / radix * (radix - 1)..];
-        match radix {
-            2 => middle::<V, N, 2>(task, x, leaf, twiddles),
-            _ => middle::<V, N, 4>(task, x, leaf, twiddles),
+        // Each task gets loops of its own, with no branch in them.
+        macro_rules! each {
+            ($($task:ident),*) => {
+                match task {$(
+                    Task::$task(..) if radix == 2 => middle::<V, N, 2>(task, x, leaf, twiddles),
+                    Task::$task(..) => middle::<V, N, 4>(task, x, leaf, twiddles),
+                )*}
+            };
         }
+        each!(Transform, Square, MulBy, Mul, MulAdd)
     }
 
     /// Takes back the rest of the leaf that ends here, and then each larger block that does.
