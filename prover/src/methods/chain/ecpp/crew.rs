@@ -2,6 +2,7 @@
 //!
 //! The leader never waits for a helper that is busy with a job, as it would in a pool with fork and join.
 
+use std::cell::RefCell;
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
@@ -44,6 +45,7 @@ impl Queue {
 pub(super) struct Crew {
     queue: Arc<Queue>,
     helpers: usize,
+    held: RefCell<Vec<Job>>,
 }
 
 impl Crew {
@@ -56,15 +58,23 @@ impl Crew {
             thread::Builder::new().spawn(work).ok()
         };
         let helpers = (1..threads).map_while(start).count();
-        Self { queue, helpers }
+        Self {
+            queue,
+            helpers,
+            held: RefCell::default(),
+        }
     }
 
-    /// Leaves a job to the helpers, or does it now if there are none.
+    /// Keeps a long job for the helpers until [`release`](Self::release), or does it now if there are none.
     pub(super) fn start(&self, job: impl FnOnce() + Send + 'static) {
         match self.helpers {
             0 => job(),
-            _ => self.offer(job),
+            _ => self.held.borrow_mut().push(Box::new(job)),
         }
+    }
+
+    pub(super) fn release(&self) {
+        self.held.take().into_iter().for_each(|job| self.offer(job));
     }
 
     /// Leaves a job to the helpers, if there are any.
@@ -77,6 +87,7 @@ impl Crew {
 
     /// Does a job that waits, and says whether there was one.
     pub(super) fn lend_a_hand(&self) -> bool {
+        self.release();
         let job = self.queue.jobs().as_mut().and_then(VecDeque::pop_front);
         job.map(|job| job()).is_some()
     }
@@ -112,7 +123,7 @@ impl Crew {
         let (sender, receiver) = mpsc::channel();
         for sender in vec![sender; self.helpers.min(count.saturating_sub(1))] {
             let one = one.clone();
-            self.start(move || drop(std::iter::from_fn(&*one).try_for_each(|r| sender.send(r))));
+            self.offer(move || drop(std::iter::from_fn(&*one).try_for_each(|r| sender.send(r))));
         }
         let mut results = BTreeMap::new();
         let mut whole = Vec::new();

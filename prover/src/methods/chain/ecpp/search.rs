@@ -90,6 +90,8 @@ impl Searcher {
                     break;
                 }
                 self.add_roots(&table, &round, &roots, &mut known, poll)?;
+                // The first roots are the part that shares best, so the helpers go to the last curve only now.
+                self.crew.release();
                 let orders = self.orders(&table, &round, m, &known, poll)?;
                 pool.extend(self.candidates(orders, m, primes.clone(), poll)?);
                 pool.sort_by(|a, b| b.0.total_cmp(&a.0));
