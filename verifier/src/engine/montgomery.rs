@@ -39,8 +39,10 @@ struct Tables {
 pub(crate) struct Prepared {
     value: Integer,
     residue: Residue,
-    /// Of the value and of −value/n by the low plan, and of the value by the high one.
-    pub(super) spectra: Option<[Spectrum; 3]>,
+    /// Of −value/n by the low plan, and of the value by the high one.
+    pub(super) spectra: Option<[Spectrum; 2]>,
+    /// Of the value by the low plan, for a constant.
+    pub(super) plain: Option<Spectrum>,
 }
 
 impl Montgomery {
@@ -74,11 +76,10 @@ impl Montgomery {
         &self.tables.guard
     }
 
-    /// a·b/R mod n, from the `m` and the high `spectra` of a and b if there are any, and else by GMP.
+    /// a·b/R mod n, from m and the high spectra of a and b if those are at hand, and else by GMP.
     fn reduce(
         &self,
-        m: Option<Integer>,
-        spectra: Option<[&Spectrum; 2]>,
+        fast: Option<(Integer, [&Spectrum; 2])>,
         [a, b]: [&Integer; 2],
         residues: [Residue; 2],
     ) -> Result<Integer, Error> {
@@ -101,7 +102,7 @@ impl Montgomery {
             let r = (product + &m * n) / unit;
             settled(m, r)
         };
-        let fast = m.zip(spectra).and_then(|(m, [a, b])| {
+        let fast = fast.and_then(|(m, [a, b])| {
             let r = high.mul_add(&m, [modulus, a, b])?;
             Some(settled(m, r))
         });
@@ -123,37 +124,40 @@ impl Arithmetic for Montgomery {
             guard,
             ..
         } = &*self.tables;
-        let spectra = low.transform(a).and_then(|plain| {
-            let ready = low.transform(&low.mul(&plain, inverse)?)?;
-            Some([plain, ready, high.transform(a)?])
-        });
+        let ready = low.mul_by(a, inverse).and_then(|a| low.transform(&a));
         Prepared {
             value: a.clone(),
             residue: guard.residue(a),
-            spectra,
+            spectra: ready.zip(high.transform(a)).map(Into::into),
+            plain: None,
         }
     }
 
     fn constant(&self, c: &Integer) -> Prepared {
-        self.prepare(&(Integer::from(c * &self.tables.unit) % &self.tables.n))
+        let c = Integer::from(c * &self.tables.unit) % &self.tables.n;
+        Prepared {
+            plain: self.tables.low.0.transform(&c),
+            ..self.prepare(&c)
+        }
     }
 
     fn mul(&self, a: &Prepared, b: &Prepared) -> Result<Integer, Error> {
-        let both = a.spectra.as_ref().zip(b.spectra.as_ref());
-        let m = both.and_then(|(a, b)| self.tables.low.0.mul(&a[0], &b[1]));
-        let spectra = both.map(|(a, b)| [&a[2], &b[2]]);
-        self.reduce(m, spectra, [&a.value, &b.value], [a.residue, b.residue])
+        let (Some(plain), Some([_, x]), Some([ready, y])) = (&a.plain, &a.spectra, &b.spectra)
+        else {
+            return self.mul_by(&a.value, b);
+        };
+        let fast = self.tables.low.0.mul(plain, ready).map(|m| (m, [x, y]));
+        self.reduce(fast, [&a.value, &b.value], [a.residue, b.residue])
     }
 
     fn mul_by(&self, a: &Integer, b: &Prepared) -> Result<Integer, Error> {
         let Tables {
             low, high, guard, ..
         } = &*self.tables;
-        let m = b.spectra.as_ref().and_then(|b| low.0.mul_by(a, &b[1]));
-        let spectrum = high.0.transform(a);
-        let spectra = spectrum.as_ref().zip(b.spectra.as_ref());
-        let spectra = spectra.map(|(a, b)| [a, &b[2]]);
-        self.reduce(m, spectra, [a, &b.value], [guard.residue(a), b.residue])
+        let x = high.0.transform(a);
+        let fast = (b.spectra.as_ref())
+            .and_then(|[ready, y]| Some((low.0.mul_by(a, ready)?, [x.as_ref()?, y])));
+        self.reduce(fast, [a, &b.value], [guard.residue(a), b.residue])
     }
 
     fn square(&self, a: &Integer) -> Result<Integer, Error> {
@@ -166,9 +170,9 @@ impl Arithmetic for Montgomery {
         let m = low
             .square(a)
             .and_then(|square| low.mul_by(&square, inverse));
-        let spectrum = high.0.transform(a);
-        let spectra = spectrum.as_ref().map(|a| [a, a]);
-        self.reduce(m, spectra, [a, a], [guard.residue(a); 2])
+        let x = high.0.transform(a);
+        let fast = m.zip(x.as_ref().map(|x| [x, x]));
+        self.reduce(fast, [a, a], [guard.residue(a); 2])
     }
 
     fn helper(&self) -> Option<&Helper<Self>> {

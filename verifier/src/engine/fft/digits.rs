@@ -4,6 +4,7 @@
 //! So B² stands for ω² = trace·ω − 1.
 
 use std::array::from_fn;
+use std::cell::Cell;
 
 use rug::Integer;
 use rug::integer::Order;
@@ -14,6 +15,11 @@ use super::size::GRAIN;
 
 /// Adding this to a number below 2^51 rounds it to an integer, which the sum's low bits then hold.
 const ROUNDER: f64 = (3_u64 << 51) as f64;
+
+thread_local! {
+    /// Room for a product's words. A fresh buffer would have to be zeroed.
+    static WORDS: Cell<Vec<u64>> = const { Cell::new(Vec::new()) };
+}
 
 /// Fills x with the twisted digits of a number that has room, if they are within the size's limit. They are
 /// read in pairs. A pair whose top bit is set lends to the next, so that digits lie on both sides of 0.
@@ -91,7 +97,8 @@ pub(super) fn join<V: Vector<N>, const N: usize>(
     // is too high by a constant, which comes off the next sum.
     let excess = ROUNDER.to_bits() >> bits;
     let (mut carries, mut pending) = ([V::word(excess); 4], [V::word(0); 4]);
-    let (mut words, mut held, mut next) = (vec![0; 2 * LANES * stride], 0, 0);
+    let (mut words, mut held, mut next) = (WORDS.take(), 0, 0);
+    words.resize(2 * LANES * stride, 0);
     for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
         twist.back::<V, N>(j, block);
         for row in block {
@@ -127,5 +134,7 @@ pub(super) fn join<V: Vector<N>, const N: usize>(
     let carry = |lane: usize| i128::from(carries[lane / N][lane % N]) - i128::from(excess);
     let over: i128 = (0..2 * LANES).map(|lane| add(lane + 1, carry(lane))).sum();
     let again = add(0, -over) + add(LANES, i128::from(trace) * over);
-    (again == 0).then(|| Integer::from_digits(&words, Order::Lsf))
+    let product = (again == 0).then(|| Integer::from_digits(&words, Order::Lsf));
+    WORDS.set(words);
+    product
 }

@@ -228,7 +228,8 @@ fn the_guard_repairs_a_montgomery_product_from_any_damaged_transform() {
         };
         let mut x = ring.constant(&a);
         let y = ring.prepare(&a);
-        let word = &mut x.spectra.as_mut().unwrap()[which].values[77].0[0][2];
+        let ([ready, high], plain) = (x.spectra.as_mut().unwrap(), x.plain.as_mut().unwrap());
+        let word = &mut [plain, ready, high][which].values[77].0[0][2];
         *word = (f64::from_bits(*word) + damage).to_bits();
         // The first transform serves on the left, and the second on the right.
         let product = || {
