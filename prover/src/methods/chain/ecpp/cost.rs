@@ -55,14 +55,13 @@ impl Costs {
 
     /// The curve for a discriminant of class number h: its tower, and a root at each level.
     pub(super) fn curve(self, delta: u32, h: u32) -> f64 {
-        let (mut rest, mut roots) = (h, 0.0);
-        for p in 2..=h {
-            while rest.is_multiple_of(p) {
+        let (mut rest, mut p, mut roots) = (h, 2, 0.0);
+        while rest > 1 {
+            if rest.is_multiple_of(p) {
                 rest /= p;
                 roots += if p == 2 { 1.1 } else { f64::from(p * (p + 3)) };
-            }
-            if rest == 1 {
-                break;
+            } else {
+                p = if p * p > rest { rest } else { p + 1 };
             }
         }
         let (size, spread) = (f64::from(h), 1.0 + 0.9 * f64::from(h.ilog2()));

@@ -3,21 +3,33 @@
 //! Each is a product of a few small prime discriminants, so that a few square roots serve them all.
 //! That is Shallit's idea.
 
+use std::array::from_fn;
+
 use super::cost::Costs;
 use crate::math::class_polynomial::class_numbers;
 use crate::math::smooth;
 
 const GREATEST_DELTA: u64 = 1 << 24;
+/// The least product of eight prime discriminants is beyond that.
+const MOST_FACTORS: usize = 7;
+const _: () = assert!(3 * 4 * 5 * 7 * 11 * 13 * 17 * 19 > GREATEST_DELTA);
 
 pub(super) struct Discriminant {
     /// It is −delta.
     pub delta: u32,
-    /// The places of its factors in [`Table::primes`].
-    pub factors: Vec<u16>,
+    factors: ([u16; MOST_FACTORS], u8),
     /// How many orders it gives on average, for an n of which each factor is a residue.
     pub orders: f64,
     /// The cost of its curve.
     pub cost: f64,
+}
+
+impl Discriminant {
+    /// The places of its factors in [`Table::primes`].
+    pub(super) fn factors(&self) -> impl Iterator<Item = usize> {
+        let (places, count) = self.factors;
+        places.into_iter().take(count.into()).map(usize::from)
+    }
 }
 
 pub(super) struct Table {
@@ -67,7 +79,8 @@ impl Table {
             let greatest = primes[usize::from(factors[factors.len() - 1])].abs();
             let for_each_order = share * f64::from(greatest) + cornacchia / orders + cost / tests;
             if cost <= dearest {
-                let factors = factors.to_vec();
+                let places = from_fn(|i| factors.get(i).copied().unwrap_or(0));
+                let factors = (places, factors.len() as u8);
                 ranked.push((
                     for_each_order,
                     Discriminant {

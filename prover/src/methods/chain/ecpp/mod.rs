@@ -45,8 +45,9 @@ fn descend(
 ) -> Result<(Vec<Step>, u32), Failure> {
     // A short number has too little work for more.
     let threads = threads.min(n.significant_bits() as usize / 32);
-    let mut searcher = Searcher::new(Crew::new(threads));
-    let mut trail = Trail::resume(n, monitor, &searcher.crew);
+    let crew = Crew::new(threads);
+    let mut trail = Trail::resume(n, monitor, &crew);
+    let mut searcher = Searcher::new(crew, trail.end().significant_bits());
     for setbacks in 0..SETBACKS {
         loop {
             let m = trail.end().clone();

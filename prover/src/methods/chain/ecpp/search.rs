@@ -47,8 +47,9 @@ pub(super) struct Searcher {
 }
 
 impl Searcher {
-    pub(super) fn new(crew: Crew) -> Self {
-        let stock = Stock::default();
+    /// For a descent from a number of so many bits.
+    pub(super) fn new(crew: Crew, bits: u32) -> Self {
+        let stock = Stock::new(bits, &crew);
         Self { crew, stock }
     }
 
@@ -67,11 +68,10 @@ impl Searcher {
         let (mut pool, mut tried) = (Vec::new(), 0);
         for wider in 0..reach.tables {
             let size = Table::size(m.significant_bits()) << wider;
-            let table = self.stock.table(size, &self.crew);
+            let table = self.stock.table(size);
             let is_residue = |&p: &i32| Integer::from(p).jacobi(m) == 1;
             let residues: Vec<_> = table.primes.iter().map(is_residue).collect();
-            let fits =
-                |entry: &&Discriminant| entry.factors.iter().all(|&i| residues[usize::from(i)]);
+            let fits = |entry: &&Discriminant| entry.factors().all(|i| residues[i]);
             let mut entries = table
                 .entries
                 .iter()
@@ -90,8 +90,6 @@ impl Searcher {
                     break;
                 }
                 self.add_roots(&table, &round, &roots, &mut known, poll)?;
-                // The first roots are the part that shares best, so the helpers go to the last curve only now.
-                self.crew.release();
                 let orders = self.orders(&table, &round, m, &known, poll)?;
                 pool.extend(self.candidates(orders, m, primes.clone(), poll)?);
                 pool.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -117,8 +115,8 @@ impl Searcher {
         known: &mut BTreeMap<i32, Arc<Integer>>,
         poll: Poll,
     ) -> Result<(), Failure> {
-        let factors = round.iter().flat_map(|entry| &entry.factors);
-        let primes = factors.map(|&i| table.primes[usize::from(i)]);
+        let factors = round.iter().flat_map(|entry| entry.factors());
+        let primes = factors.map(|i| table.primes[i]);
         let new: BTreeSet<_> = primes.filter(|p| !known.contains_key(p)).collect();
         let (list, roots, lanes) = (Vec::from_iter(new.clone()), roots.clone(), power_lanes());
         let some_roots = move |i: usize| {
@@ -137,7 +135,14 @@ impl Searcher {
             let root = |(power, value): (&Power, _)| roots.of_power(&power.base.into(), value);
             list.iter().zip(powers(&list)).map(root).collect()
         };
-        let found: Vec<Vec<_>> = self.crew.map(new.len().div_ceil(lanes), some_roots, poll)?;
+        // The roots are the part that shares best, so the helpers go to the last curve only after them,
+        // unless there is nothing to share.
+        let count = new.len().div_ceil(lanes);
+        if count <= 1 {
+            self.crew.release();
+        }
+        let found: Vec<Vec<_>> = self.crew.map(count, some_roots, poll)?;
+        self.crew.release();
         for (prime, root) in new.into_iter().zip(found.into_iter().flatten()) {
             known.insert(prime, Arc::new(root?));
         }
@@ -154,8 +159,8 @@ impl Searcher {
         poll: Poll,
     ) -> Result<Vec<Unfactored>, Error> {
         let task = |entry: &&Discriminant| {
-            let root = |&i: &u16| known[&table.primes[usize::from(i)]].clone();
-            let roots: Vec<_> = entry.factors.iter().map(root).collect();
+            let root = |i: usize| known[&table.primes[i]].clone();
+            let roots: Vec<_> = entry.factors().map(root).collect();
             (entry.delta, entry.cost, roots)
         };
         let (tasks, m): (Vec<_>, _) = (round.iter().map(task).collect(), m.clone());

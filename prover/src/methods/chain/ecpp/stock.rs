@@ -1,9 +1,11 @@
 //! What the searches for numbers of about one size share. Helpers make it before it is needed.
 
+use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
 
 use rug::Integer;
 
+use super::cost::Costs;
 use super::crew::Crew;
 use super::discriminants::Table;
 use crate::math::smooth::primorial;
@@ -26,43 +28,56 @@ fn ahead<T: Send + Sync + 'static>(crew: &Crew, value: Lazy<T>) -> Lazy<T> {
     value
 }
 
-#[derive(Default)]
 pub(super) struct Stock {
-    /// The table in use, and the one that a descent comes to next, each with its size.
-    tables: Vec<(u32, Lazy<Table>)>,
-    /// The primes below 2 to this power, multiplied into a few pieces.
-    primes: (u32, Arc<[Lazy<Integer>]>),
+    /// By their sizes.
+    tables: BTreeMap<u32, Lazy<Table>>,
+    /// The primes below 2 to some power, multiplied into a few pieces.
+    primes: BTreeMap<u32, Arc<[Lazy<Integer>]>>,
 }
 
 impl Stock {
-    pub(super) fn table(&mut self, size: u32, crew: &Crew) -> Lazy<Table> {
-        let next = Table::size(size / 8 * 5);
-        let old = std::mem::take(&mut self.tables);
-        let kept = |size| Some(old.iter().find(|(old, _)| *old == size)?.1.clone());
-        let new = |size| lazy(move || Table::new(size));
-        let table = kept(size).unwrap_or_else(|| new(size));
-        self.tables.push((size, table.clone()));
-        if next < size {
-            let table = kept(next).unwrap_or_else(|| ahead(crew, new(next)));
-            self.tables.push((next, table));
+    /// For a whole descent from so many bits, since the helpers have no curve to build during its first step.
+    pub(super) fn new(bits: u32, crew: &Crew) -> Self {
+        let (mut tables, mut primes) = (BTreeMap::new(), BTreeMap::new());
+        // The leader needs this one at once, so a helper would only wait for it.
+        tables.insert(Table::size(bits), table(Table::size(bits)));
+        for bits in (65..=bits).rev() {
+            let (power, size) = (Costs::new(bits).trial_bits(), Table::size(bits));
+            primes.entry(power).or_insert_with(|| pieces(power, crew));
+            tables
+                .entry(size)
+                .or_insert_with(|| ahead(crew, table(size)));
         }
-        table
+        Self { tables, primes }
     }
 
-    pub(super) fn primes(&mut self, bits: u32, crew: &Crew) -> Arc<[Lazy<Integer>]> {
-        if self.primes.0 != bits {
-            let sieve = lazy(move || primal::Sieve::new(1 << bits));
-            let count = (1_usize << bits >> 23).max(2);
-            let width = (1 << bits) / count;
-            let piece = |i| {
-                let sieve = sieve.clone();
-                ahead(
-                    crew,
-                    lazy(move || primorial(&sieve, i * width..(i + 1) * width)),
-                )
-            };
-            self.primes = (bits, (0..count).map(piece).collect());
-        }
-        self.primes.1.clone()
+    pub(super) fn table(&mut self, size: u32) -> Lazy<Table> {
+        largest(&mut self.tables, size, || table(size))
     }
+
+    pub(super) fn primes(&mut self, power: u32, crew: &Crew) -> Arc<[Lazy<Integer>]> {
+        largest(&mut self.primes, power, || pieces(power, crew))
+    }
+}
+
+/// Drops what a descent has left behind. If it goes back, that is made again.
+fn largest<T: Clone>(all: &mut BTreeMap<u32, T>, key: u32, make: impl FnOnce() -> T) -> T {
+    all.retain(|&other, _| other <= key);
+    all.entry(key).or_insert_with(make).clone()
+}
+
+fn table(size: u32) -> Lazy<Table> {
+    lazy(move || Table::new(size))
+}
+
+fn pieces(power: u32, crew: &Crew) -> Arc<[Lazy<Integer>]> {
+    let sieve = lazy(move || primal::Sieve::new(1 << power));
+    let count = (1_usize << power >> 23).max(2);
+    let width = (1 << power) / count;
+    let piece = |i| {
+        let sieve = sieve.clone();
+        let make = move || primorial(&sieve, i * width..(i + 1) * width);
+        ahead(crew, lazy(make))
+    };
+    (0..count).map(piece).collect()
 }
