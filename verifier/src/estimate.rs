@@ -101,16 +101,18 @@ pub fn estimate(certificate: &Certificate, engine: Engine) -> Option<Duration> {
     ))
 }
 
-/// In seconds.
+/// The median, in seconds. The first few wait for fresh pages, and may take many times as long.
 fn time_of_square(ring: &impl Arithmetic) -> Option<f64> {
     let n = ring.modulus();
     let mut value = Integer::from(Integer::u_pow_u(3, n.significant_bits())) % n;
-    let (start, mut products) = (Instant::now(), 0);
-    while products < 3 || (products < 1000 && start.elapsed() < Duration::from_millis(50)) {
+    let (start, mut times) = (Instant::now(), Vec::new());
+    while times.len() < 5 || (times.len() < 1000 && start.elapsed() < Duration::from_millis(50)) {
+        let before = Instant::now();
         value = ring.square(&value).ok()?;
-        products += 1;
+        times.push(before.elapsed());
     }
-    Some(start.elapsed().as_secs_f64() / f64::from(products))
+    times.sort();
+    Some(times[times.len() / 2].as_secs_f64())
 }
 
 /// About how many products modulo n the quick check takes, where the full one takes 5r.
