@@ -65,7 +65,8 @@ impl Crew {
         }
     }
 
-    /// Keeps a long job for the helpers until [`release`](Self::release), or does it now if there are none.
+    /// Leaves a long job to the helpers, or does it now if there are none. It goes behind their shares of the
+    /// next loop, since a step's first, of square roots, is the one that shares best.
     pub(super) fn start(&self, job: impl FnOnce() + Send + 'static) {
         match self.helpers {
             0 => job(),
@@ -73,7 +74,7 @@ impl Crew {
         }
     }
 
-    pub(super) fn release(&self) {
+    fn release(&self) {
         self.held.take().into_iter().for_each(|job| self.offer(job));
     }
 
@@ -125,6 +126,7 @@ impl Crew {
             let one = one.clone();
             self.offer(move || drop(std::iter::from_fn(&*one).try_for_each(|r| sender.send(r))));
         }
+        self.release();
         let mut results = BTreeMap::new();
         let mut whole = Vec::new();
         while whole.len() < end.load(SeqCst) {

@@ -135,14 +135,7 @@ impl Searcher {
             let root = |(power, value): (&Power, _)| roots.of_power(&power.base.into(), value);
             list.iter().zip(powers(&list)).map(root).collect()
         };
-        // The roots are the part that shares best, so the helpers go to the last curve only after them,
-        // unless there is nothing to share.
-        let count = new.len().div_ceil(lanes);
-        if count <= 1 {
-            self.crew.release();
-        }
-        let found: Vec<Vec<_>> = self.crew.map(count, some_roots, poll)?;
-        self.crew.release();
+        let found: Vec<Vec<_>> = self.crew.map(new.len().div_ceil(lanes), some_roots, poll)?;
         for (prime, root) in new.into_iter().zip(found.into_iter().flatten()) {
             known.insert(prime, Arc::new(root?));
         }

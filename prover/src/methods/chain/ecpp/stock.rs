@@ -1,4 +1,4 @@
-//! What the searches for numbers of about one size share. Helpers make it before it is needed.
+//! The tables and the products of primes that a descent uses. Helpers make them before they are needed.
 
 use std::collections::BTreeMap;
 use std::sync::{Arc, LazyLock};
