@@ -90,16 +90,21 @@ pub(crate) fn double<R: Arithmetic>(
     [x, z]: &Point,
 ) -> Result<Point, Error> {
     let sum = ring.add(x, z);
-    let squares = Arc::new(ring.pair(
+    let [u, v] = ring.pair(
         move |ring| ring.square(&sum),       // (X + Z)²
         |ring| ring.square(&ring.sub(x, z)), // (X − Z)²
-    )?);
-    let ([u, v], shared) = (&*squares, squares.clone());
+    )?;
+    let t = Arc::new(ring.prepare(&ring.sub(&u, &v))); // 4XZ
+    let v = Arc::new(v);
+    let shared = (Arc::downgrade(&t), v.clone());
     ring.pair(
-        move |ring| ring.mul_by(&shared[0], &ring.prepare(&shared[1])), // (X² − Z²)²
-        |ring| {
-            let t = ring.prepare(&ring.sub(u, v)); // 4XZ
-            let w = ring.add(v, &ring.mul(c, &t)?); // X² + aXZ + Z²
+        move |ring| {
+            // This side is the shorter, so it has time to help the other, if that is still at work.
+            shared.0.upgrade().inspect(|t| ring.anticipate(t));
+            ring.mul_by(&u, &ring.prepare(&shared.1)) // (X² − Z²)²
+        },
+        move |ring| {
+            let w = ring.add(&v, &ring.mul(c, &t)?); // X² + aXZ + Z²
             ring.mul_by(&w, &t)
         },
     )

@@ -14,7 +14,9 @@ pub(super) const PAIR_BITS: u32 = 12_000;
 /// Waking costs as much as a product of middling size, and polling yields to any other work.
 const PATIENCE: Duration = Duration::from_millis(5);
 
-/// After a wait that cost more than the thread saved, it rests this many times as long, up to a limit.
+/// Waits are paid from the time that the thread has saved, of which this much is kept. So a rare stall is forgiven.
+const MOST_SAVED: Duration = Duration::from_millis(20);
+/// After a wait that it cannot pay for, it rests this many times as long, up to a limit.
 const REST: u32 = 20;
 const LONGEST_REST: Duration = Duration::from_millis(500);
 
@@ -23,7 +25,23 @@ type Job<T> = Box<dyn FnOnce(&T) + Send>;
 /// The thread ends when this is dropped.
 pub(crate) struct Helper<T> {
     jobs: Sender<Job<T>>,
-    rests_until: Mutex<Instant>,
+    account: Mutex<Account>,
+}
+
+/// Whether the thread is worth using. This bears on speed alone.
+#[derive(Default)]
+struct Account {
+    saved: Duration,
+    rests_until: Option<Instant>,
+}
+
+impl Account {
+    /// Notes a job whose giver `worked` for so long beside it, and then `waited` until `now`.
+    fn settle(&mut self, worked: Duration, waited: Duration, now: Instant) {
+        let earned = self.saved + worked;
+        self.saved = MOST_SAVED.min(earned.saturating_sub(waited));
+        self.rests_until = Some(now + LONGEST_REST.min(REST * waited.saturating_sub(earned)));
+    }
 }
 
 impl<T: Send + 'static> Helper<T> {
@@ -40,7 +58,7 @@ impl<T: Send + 'static> Helper<T> {
         thread::Builder::new().spawn(serve).ok()?;
         Some(Self {
             jobs: sender,
-            rests_until: Instant::now().into(),
+            account: Mutex::default(),
         })
     }
 
@@ -53,8 +71,9 @@ impl<T: Send + 'static> Helper<T> {
         g: impl FnOnce(&T) -> B,
     ) -> Option<(A, B)> {
         let start = Instant::now();
-        if start < *self.rests_until.lock().ok()? {
-            return Some((f(state), g(state)));
+        if Some(start) < self.account.lock().ok()?.rests_until {
+            let b = g(state);
+            return Some((f(state), b));
         }
         let offer = Arc::new(Mutex::new(Some(f)));
         let take = move || offer.lock().ok()?.take();
@@ -67,12 +86,13 @@ impl<T: Send + 'static> Helper<T> {
         let b = g(state);
         // On a busy machine the thread may not have had a turn yet, and is not waited for.
         if let Some(f) = take() {
+            self.account.lock().ok()?.saved = Duration::ZERO;
             return Some((f(state), b));
         }
-        let worked = start.elapsed();
+        let done = Instant::now();
         let a = receive(&replies)?;
-        let lost = start.elapsed().saturating_sub(2 * worked);
-        *self.rests_until.lock().ok()? = Instant::now() + LONGEST_REST.min(REST * lost);
+        let now = Instant::now();
+        (self.account.lock().ok()?).settle(done - start, now - done, now);
         Some((a, b))
     }
 }
@@ -85,5 +105,29 @@ fn receive<M>(messages: &Receiver<M>) -> Option<M> {
             Err(_) => return messages.recv().ok(),
             Ok(message) => return Some(message),
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The milliseconds of rest after each job, given as those worked and waited.
+    fn rests(jobs: impl IntoIterator<Item = [u64; 2]>) -> Vec<u128> {
+        let (mut account, now) = (Account::default(), Instant::now());
+        let rest = |job: [u64; 2]| {
+            let [worked, waited] = job.map(Duration::from_millis);
+            account.settle(worked, waited, now);
+            (account.rests_until.unwrap() - now).as_millis()
+        };
+        jobs.into_iter().map(rest).collect()
+    }
+
+    #[test]
+    fn only_a_wait_beyond_the_savings_brings_a_rest() {
+        assert_eq!(rests([[1, 4], [1, 1], [1, 1000]]), [60, 0, 500]);
+        let after_a_good_run = rests([[1, 0]; 100].into_iter().chain([[1, 15]; 2]));
+        assert_eq!(after_a_good_run[..101], [0; 101]);
+        assert_eq!(after_a_good_run[101], 160);
     }
 }

@@ -43,6 +43,9 @@ pub(crate) trait Arithmetic: Send + Sync + Sized + 'static {
 
     fn prepare(&self, a: &Integer) -> Self::Prepared;
 
+    /// Does the part of the work on an operand that a product needs last. It changes no result.
+    fn anticipate(&self, _: &Self::Prepared) {}
+
     /// A coefficient of a formula, made ready so that products with it are not divided by anything.
     fn constant(&self, c: &Integer) -> Self::Prepared {
         self.prepare(c)
@@ -73,7 +76,8 @@ pub(crate) trait Arithmetic: Send + Sync + Sized + 'static {
         g: impl FnOnce(&Self) -> Result<Integer, Error>,
     ) -> Result<[Integer; 2], Error> {
         let Some(helper) = self.helper() else {
-            return Ok([f(self)?, g(self)?]);
+            let b = g(self)?;
+            return Ok([f(self)?, b]);
         };
         let lost = || Error::Fault("the second thread died".into());
         let (a, b) = helper.join(self, f, g).ok_or_else(lost)?;

@@ -5,7 +5,7 @@
 //! m = −a·b/n mod R, the quotient r = (a·b + m·n)/R is whole, and is found modulo B² + 1, where 1/R is B.
 //! No transform is longer than n, and the guard checks the outcome.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use rug::Integer;
 
@@ -39,8 +39,8 @@ struct Tables {
 pub(crate) struct Prepared {
     value: Integer,
     residue: Residue,
-    /// Of −value/n by the low plan, and of the value by the high one.
-    pub(super) spectra: Option<[Spectrum; 2]>,
+    /// Of −value/n by the low plan, and of the value by the high one. Each is made when first needed.
+    pub(super) spectra: [OnceLock<Option<Spectrum>>; 2],
     /// Of the value by the low plan, for a constant.
     pub(super) plain: Option<Spectrum>,
 }
@@ -74,6 +74,17 @@ impl Montgomery {
     #[cfg(test)]
     pub(super) fn guard(&self) -> &Guard {
         &self.tables.guard
+    }
+
+    fn low<'a>(&self, a: &'a Prepared) -> Option<&'a Spectrum> {
+        let (low, inverse) = &self.tables.low;
+        let make = || low.transform(&low.mul_by(&a.value, inverse)?);
+        made(&a.spectra[0], make)
+    }
+
+    fn high<'a>(&self, a: &'a Prepared) -> Option<&'a Spectrum> {
+        let make = || self.tables.high.0.transform(&a.value);
+        made(&a.spectra[1], make)
     }
 
     /// a·b/R mod n, from m and the high spectra of a and b if those are at hand, and else by GMP.
@@ -110,6 +121,17 @@ impl Montgomery {
     }
 }
 
+/// The spectrum in a cell, which is made here if need be. Another thread that is making it is not waited for.
+fn made(
+    cell: &OnceLock<Option<Spectrum>>,
+    make: impl FnOnce() -> Option<Spectrum>,
+) -> Option<&Spectrum> {
+    if cell.get().is_none() {
+        let _ = cell.set(make());
+    }
+    cell.get()?.as_ref()
+}
+
 impl Arithmetic for Montgomery {
     type Prepared = Prepared;
 
@@ -118,19 +140,16 @@ impl Arithmetic for Montgomery {
     }
 
     fn prepare(&self, a: &Integer) -> Prepared {
-        let Tables {
-            low: (low, inverse),
-            high: (high, _),
-            guard,
-            ..
-        } = &*self.tables;
-        let ready = low.mul_by(a, inverse).and_then(|a| low.transform(&a));
         Prepared {
             value: a.clone(),
-            residue: guard.residue(a),
-            spectra: ready.zip(high.transform(a)).map(Into::into),
+            residue: self.tables.guard.residue(a),
+            spectra: Default::default(),
             plain: None,
         }
+    }
+
+    fn anticipate(&self, a: &Prepared) {
+        self.high(a);
     }
 
     fn constant(&self, c: &Integer) -> Prepared {
@@ -142,11 +161,11 @@ impl Arithmetic for Montgomery {
     }
 
     fn mul(&self, a: &Prepared, b: &Prepared) -> Result<Integer, Error> {
-        let (Some(plain), Some([_, x]), Some([ready, y])) = (&a.plain, &a.spectra, &b.spectra)
-        else {
+        let Some(plain) = &a.plain else {
             return self.mul_by(&a.value, b);
         };
-        let fast = self.tables.low.0.mul(plain, ready).map(|m| (m, [x, y]));
+        let m = self.low(b).and_then(|y| self.tables.low.0.mul(plain, y));
+        let fast = m.and_then(|m| Some((m, [self.high(a)?, self.high(b)?])));
         self.reduce(fast, [&a.value, &b.value], [a.residue, b.residue])
     }
 
@@ -154,9 +173,9 @@ impl Arithmetic for Montgomery {
         let Tables {
             low, high, guard, ..
         } = &*self.tables;
+        let m = self.low(b).and_then(|y| low.0.mul_by(a, y));
         let x = high.0.transform(a);
-        let fast = (b.spectra.as_ref())
-            .and_then(|[ready, y]| Some((low.0.mul_by(a, ready)?, [x.as_ref()?, y])));
+        let fast = m.and_then(|m| Some((m, [x.as_ref()?, self.high(b)?])));
         self.reduce(fast, [a, &b.value], [guard.residue(a), b.residue])
     }
 

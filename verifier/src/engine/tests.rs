@@ -12,6 +12,7 @@ use super::montgomery::MONTGOMERY_BITS;
 use super::multiplier::{Multiplier, TRANSFORM_BITS};
 use super::reduction::{BARRETT_BITS, C_BITS, FOLD_BITS, Reduction, T_EXCESS};
 use super::*;
+use crate::pomerance::{double, doubling_constant};
 
 const ENGINES: [Engine; 2] = [Engine::Auto, Engine::Gmp];
 
@@ -251,4 +252,24 @@ fn two_threads_run_at_once_and_keep_results_in_order() {
     }
     let fault = ring.pair(|_| Err(Error::Fault("f".into())), |_| Ok(1.into()));
     assert_eq!(fault, Err(Error::Fault("f".into())));
+}
+
+#[test]
+fn doublings_on_two_threads_agree_with_the_formula_in_gmp() {
+    let mut random = Seeded(12);
+    let n = random.bits(3 * PAIR_BITS) | 1;
+    let Some(ring) = Montgomery::new(&n, Engine::Auto, 2) else {
+        return assert!(Plan::wrapping(PAIR_BITS).is_none());
+    };
+    let [a, x] = [(); 2].map(|()| random.bits(3 * PAIR_BITS - 1));
+    let c = ring.constant(&doubling_constant(&a, &n));
+    let mut point = [x, 1.into()];
+    for _ in 0..200 {
+        let [xx, xz, zz] = [(0, 0), (0, 1), (1, 1)].map(|(i, j)| point[i].clone() * &point[j] % &n);
+        let x = Integer::from(&xx - &zz).square();
+        let z = (xx + &a * &xz + zz) * xz * 4_u32;
+        point = double(&ring, &c, &point).unwrap();
+        assert!(point[1] != 0 && (x * &point[1] - z * &point[0]).is_divisible(&n));
+    }
+    assert_eq!(faults(Some(ring.guard())), 0);
 }

@@ -40,7 +40,7 @@ struct Tables {
     twist: Twist,
     stages: Stages,
     /// Buffers to use again, since fresh pages cost about as much as transforming them. Each
-    /// goes back to the thread that last had it in its cache.
+    /// goes back to the thread that wrote it.
     spare: Mutex<Vec<(ThreadId, Vec<Row>)>>,
 }
 
@@ -48,12 +48,13 @@ struct Tables {
 pub(super) struct Spectrum {
     values: Vec<Row>,
     plan: Plan,
+    maker: ThreadId,
 }
 
 impl Drop for Spectrum {
     fn drop(&mut self) {
         if let Ok(mut spare) = self.plan.0.spare.lock() {
-            spare.push((thread::current().id(), mem::take(&mut self.values)));
+            spare.push((self.maker, mem::take(&mut self.values)));
         }
     }
 }
@@ -132,14 +133,19 @@ impl Plan {
     }
 
     fn run(&self, task: Task) -> (Spectrum, Option<Integer>) {
-        let me = thread::current().id();
+        let maker = thread::current().id();
         let spare = self.0.spare.lock().ok().and_then(|mut spare| {
-            let mine = spare.iter().rposition(|(thread, _)| *thread == me)?;
+            let mine = spare.iter().rposition(|(thread, _)| *thread == maker)?;
             Some(spare.remove(mine).1)
         });
         let mut values = spare.unwrap_or_else(|| vec![Row::default(); self.0.size.rows]);
         let (product, plan) = ((self.0.kernel)(&self.0, task, &mut values), self.clone());
-        (Spectrum { values, plan }, product)
+        let spectrum = Spectrum {
+            values,
+            plan,
+            maker,
+        };
+        (spectrum, product)
     }
 }
 

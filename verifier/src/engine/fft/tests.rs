@@ -228,8 +228,11 @@ fn the_guard_repairs_a_montgomery_product_from_any_damaged_transform() {
         };
         let mut x = ring.constant(&a);
         let y = ring.prepare(&a);
-        let ([ready, high], plain) = (x.spectra.as_mut().unwrap(), x.plain.as_mut().unwrap());
-        let word = &mut [plain, ready, high][which].values[77].0[0][2];
+        // A product makes the transforms of its right operand.
+        assert!(ring.mul(&y, &x) == Ok(a.clone().square() % &n));
+        let [ready, high] = x.spectra.each_mut().map(|cell| cell.get_mut().unwrap());
+        let spectra = [&mut x.plain, ready, high].map(|spectrum| spectrum.as_mut().unwrap());
+        let word = &mut spectra[which].values[77].0[0][2];
         *word = (f64::from_bits(*word) + damage).to_bits();
         // The first transform serves on the left, and the second on the right.
         let product = || {
@@ -244,4 +247,16 @@ fn the_guard_repairs_a_montgomery_product_from_any_damaged_transform() {
         }
         assert!(matches!(product(), Err(crate::Error::Fault(_))));
     }
+}
+
+#[test]
+fn spectra_that_another_thread_drops_do_not_pile_up() {
+    let Some(plan) = Plan::new(40_000) else {
+        return assert!(kernels().is_empty());
+    };
+    for _ in 0..10 {
+        let spectrum = plan.transform(&ones(100)).unwrap();
+        thread::spawn(|| drop(spectrum)).join().unwrap();
+    }
+    assert_eq!(plan.0.spare.lock().unwrap().len(), 1);
 }
