@@ -76,20 +76,27 @@ unsafe fn twiddles<V: Vector>(side: &Side, column: usize) -> [Point<V>; 4] {
     w
 }
 
-/// The transform across lanes for real digits, either way: each coordinate goes through a real matrix.
+/// Loads four points `step` apart. For real digits, each coordinate goes through a real matrix on the way,
+/// which is their transform across lanes.
 ///
 /// # Safety
-/// `mixers` must hold a point for each lane.
+/// The points must be readable, and if `REAL` the side must have a mixer for each lane.
 #[inline(always)]
-unsafe fn mix<V: Vector>(x: [Point<V>; 4], mixers: *const f64) -> [Point<V>; 4] {
-    let mut y = x;
+unsafe fn load_mixed<V: Vector, const REAL: bool>(
+    at: *const Point<V>,
+    step: usize,
+    side: &Side,
+) -> [Point<V>; 4] {
+    let mut y = unsafe { load::<V, 4>(at, step) };
+    if !REAL {
+        return y;
+    }
     // Spreading a lane from memory is free, where from a register it takes a turn of the arithmetic.
-    let doubles = std::hint::black_box(&x).as_ptr().cast::<f64>();
     unroll!(lane < V::LANES, {
-        let by = unsafe { *mixers.cast::<Point<V>>().add(lane) };
+        let by = unsafe { *side.mixers.cast::<Point<V>>().add(lane) };
         unroll!(i < 4, {
-            let at = doubles.wrapping_add(2 * i * V::LANES + lane);
-            let (re, im) = unsafe { (V::splat(*at), V::splat(*at.add(V::LANES))) };
+            let at = at.wrapping_add(i.wrapping_mul(step)).cast::<f64>();
+            let (re, im) = unsafe { (V::splat(*at.add(lane)), V::splat(*at.add(V::LANES + lane))) };
             y[i] = match lane {
                 0 => Point::new(re * by.re, im * by.im),
                 _ => Point::new(re.mul_add(by.re, y[i].re), im.mul_add(by.im, y[i].im)),
@@ -99,10 +106,12 @@ unsafe fn mix<V: Vector>(x: [Point<V>; 4], mixers: *const f64) -> [Point<V>; 4] 
     y
 }
 
-/// For each column of a tile, with four rows in registers at a time:
+/// For a tile, with four rows in registers at a time:
 ///
 /// - if `CLOSE`, ends the inverse transform, unweights, rounds, multiplies and carries;
 /// - if `OPEN`, weights and begins the forward transform.
+///
+/// That is three loops. One would have a chain of operations so long that no two of its turns overlap.
 ///
 /// # Safety
 /// The caller must own the tile and, if `CLOSE`, a point of `carries` for each row.
@@ -115,23 +124,70 @@ pub(crate) unsafe fn turn<V: Vector, const REAL: bool, const CLOSE: bool, const 
     carries: *mut f64,
     multiplier: f64,
 ) -> Watch {
-    let [forward, inverse] = sides;
+    unsafe {
+        if CLOSE {
+            first_stage::<V, REAL, true>(tile, &sides[1]);
+        }
+        let watch = digits::<V, REAL, CLOSE, OPEN>(tile, sides, bases, carries, multiplier);
+        if OPEN {
+            first_stage::<V, REAL, false>(tile, &sides[0]);
+        }
+        watch
+    }
+}
+
+/// The first stage down the columns, with the transform across lanes. Real digits have that left to do
+/// on the way back.
+///
+/// # Safety
+/// As for [`turn`].
+#[inline(always)]
+unsafe fn first_stage<V: Vector, const REAL: bool, const INVERSE: bool>(tile: &Tile, side: &Side) {
     let (quarter, stride) = (tile.rows / 4, tile.stride);
+    let (data, step) = (tile.data.cast::<Point<V>>(), quarter * stride);
+    for column in 0..tile.width {
+        unsafe {
+            let (w, mut at) = (twiddles(side, column), data.add(column));
+            for _ in 0..quarter {
+                let x = if INVERSE {
+                    let mut x = butterfly::<V, 4, true>(load(at, step), &w);
+                    x[0] = x[0].twiddle::<true>(w[0]);
+                    if REAL { x } else { back_across_lanes(x) }
+                } else {
+                    let x = load_mixed::<V, REAL>(at, step, side);
+                    let mut x = if REAL { x } else { across_lanes(x) };
+                    x[0] = x[0] * w[0];
+                    butterfly::<V, 4, false>(x, &w)
+                };
+                store(at, step, x);
+                at = at.wrapping_add(stride);
+            }
+        }
+    }
+}
+
+/// The middle loop of a turn, from weighted values to digits and back.
+///
+/// # Safety
+/// As for [`turn`].
+#[inline(always)]
+unsafe fn digits<V: Vector, const REAL: bool, const CLOSE: bool, const OPEN: bool>(
+    tile: &Tile,
+    [forward, inverse]: &[Side; 2],
+    bases: &[Bases],
+    carries: *mut f64,
+    multiplier: f64,
+) -> Watch {
+    let (quarter, stride) = (tile.rows / 4, tile.stride);
+    let (data, step) = (tile.data.cast::<Point<V>>(), quarter * stride);
     let (mut error, mut size) = (V::splat(0.0), V::splat(0.0));
     for (column, bases) in bases.iter().enumerate() {
         unsafe {
-            let (opening, closing) = (twiddles(forward, column), twiddles(inverse, column));
-            let mut at = tile.data.cast::<Point<V>>().add(column);
+            let mut at = data.add(column);
             for group in 0..quarter {
-                let mut x = load::<V, 4>(at, quarter * stride);
+                let mut x = load::<V, 4>(at, step);
                 if CLOSE {
-                    x = butterfly::<V, 4, true>(x, &closing);
-                    x[0] = x[0].twiddle::<true>(closing[0]);
-                    x = if REAL {
-                        mix(x, inverse.mixers)
-                    } else {
-                        back_across_lanes(x)
-                    };
+                    x = load_mixed::<V, REAL>(at, step, inverse);
                     let weights = &*inverse.weights.cast::<[Matrix<V>; 4]>().add(group);
                     unroll!(i < 4, { x[i] = weights[i].apply(x[i]) });
                     unroll!(i < 4, {
@@ -146,18 +202,11 @@ pub(crate) unsafe fn turn<V: Vector, const REAL: bool, const CLOSE: bool, const 
                 if OPEN {
                     let weights = &*forward.weights.cast::<[Matrix<V>; 4]>().add(group);
                     unroll!(i < 4, {
-                        V::prefetch(at.wrapping_add(i * quarter * stride + tile.width));
+                        V::prefetch(at.wrapping_add(i * step + tile.width));
                         x[i] = weights[i].apply(x[i]);
                     });
-                    x = if REAL {
-                        mix(x, forward.mixers)
-                    } else {
-                        across_lanes(x)
-                    };
-                    x[0] = x[0] * opening[0];
-                    x = butterfly::<V, 4, false>(x, &opening);
                 }
-                store(at, quarter * stride, x);
+                store(at, step, x);
                 at = at.wrapping_add(stride);
             }
         }
