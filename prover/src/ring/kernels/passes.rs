@@ -17,8 +17,15 @@ const INVERSE: usize = 1;
 const CACHED_POINTS: usize = 256;
 
 impl Transform {
-    /// Transforms a row of the round's inputs, multiplies, and transforms the outputs back.
-    pub(super) unsafe fn row(&self, round: &Round, buffers: &[*mut f64], row: usize) {
+    /// Transforms a row of the round's inputs, multiplies, and transforms the outputs back. Meanwhile it
+    /// fetches the next row, if that `is_wanted` on this core.
+    pub(super) unsafe fn row(
+        &self,
+        round: &Round,
+        buffers: &[*mut f64],
+        row: usize,
+        is_wanted: bool,
+    ) {
         let start = row * self.shape.stride() * self.shape.point();
         let operands = round.operands.map(|i| buffers[i].wrapping_add(start));
         if let Product::Sum(terms) = round.product {
@@ -26,8 +33,9 @@ impl Transform {
             // SAFETY: the caller owns this row of every buffer.
             unsafe { (self.routines.sum)(operands[0], terms, buffers, points, self.shape.columns) };
         }
+        let ahead = if is_wanted { self.stride } else { 0 };
         // SAFETY: a row is the one block of the first stage.
-        unsafe { self.blocks(round, operands, 0, row..row + 1) }
+        unsafe { self.blocks(round, operands, 0, row..row + 1, ahead) }
     }
 
     /// Works through some blocks of a stage: depth first, until they fit the first-level cache.
@@ -37,6 +45,7 @@ impl Transform {
         operands: [*mut f64; MOST_OPERANDS],
         depth: usize,
         blocks: Range<usize>,
+        ahead: usize,
     ) {
         let stage = &self.tables.row_stages[depth];
         let twiddles = stage.twiddles[blocks.start * (stage.radix - 1)..].as_ptr();
@@ -50,19 +59,19 @@ impl Transform {
                     &operands,
                     blocks.len(),
                     twiddles,
-                    self.stride,
+                    ahead,
                 );
             }
             for &data in &operands[..round.inputs().len()] {
                 routines[FORWARD](data, stage.span, blocks.len(), twiddles);
             }
             if parts.len() * stage.span * round.inputs().len() <= CACHED_POINTS {
-                self.blocks(round, operands, depth + 1, parts);
+                self.blocks(round, operands, depth + 1, parts, ahead);
             } else {
                 for (i, part) in parts.enumerate() {
                     let offset = i * stage.span * self.shape.point();
                     let operands = operands.map(|data| data.wrapping_add(offset));
-                    self.blocks(round, operands, depth + 1, part..part + 1);
+                    self.blocks(round, operands, depth + 1, part..part + 1, ahead);
                 }
             }
             for &data in &operands[..round.outputs().len()] {

@@ -158,7 +158,7 @@ impl Job<'_> {
                 loop {
                     for row in self.rows.take(member.index) {
                         // SAFETY: this member owns the row until the next barrier.
-                        unsafe { transform.row(round, &self.buffers, row) };
+                        unsafe { transform.row(round, &self.buffers, row, row + 1 != rows.end) };
                     }
                     if !self.rows.steal(member.index, 1) {
                         break;
