@@ -10,7 +10,8 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::pari;
-use crate::timing::{medians, row, side_by_side, thread_rows, timed};
+use crate::threads::Times;
+use crate::timing::{medians, row, timed};
 
 /// The two chains that `primecert` made, or else the one that `CHAIN` names.
 pub(crate) fn run() {
@@ -39,11 +40,10 @@ fn compare(file: &Path, rounds: usize) {
         proved.expect("valid");
         seconds
     };
-    let round = || [ours(1), ours(2), side_by_side(|| ours(1)), pari()];
-    let [one, two, apart, pari] = medians(rounds, round);
+    let [one, pari] = medians(rounds, || [ours(1), pari()]);
     let n = Integer::from_digits(certificate.n.as_be_bytes(), Order::Msf);
     let (digits, steps) = (n.to_string().len(), certificate.proof.segments());
     let what = format!("Chain of {digits} digits, in {steps} steps");
     row(&what, one, "`primecertisvalid`", pari);
-    thread_rows("The same", "", [one, two, apart]);
+    Times::measure(rounds.div_ceil(2), ours, || ours(1)).print("The same", "");
 }

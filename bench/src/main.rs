@@ -12,6 +12,7 @@ mod memory;
 mod pari;
 mod prover;
 mod sieve;
+mod threads;
 mod timing;
 mod verifier;
 

@@ -4,9 +4,8 @@ use pomcert_format::Certificate;
 use pomprove::unstable::bench::{Family, J, Reg, RingOptions, Term, baseline_double, ring_for};
 use pomprove::{Options, Verdict};
 
-use crate::timing::{
-    gmp_products, medians, race, residue, row, side_by_side, slice_length, thread_rows, timed,
-};
+use crate::threads::Times;
+use crate::timing::{gmp_products, race, residue, row, slice_length, timed};
 
 /// The options of a ring with the best kernel.
 pub(crate) fn threads(threads: usize) -> RingOptions {
@@ -84,13 +83,15 @@ pub(crate) fn slices(k: u32) {
 /// Two threads against one. The slices are long, as an idle core takes a while to come up to speed.
 pub(crate) fn two_threads(k: u32) {
     let term = J.sequence.term(k);
-    let [mut one, mut two] = [1, 2].map(|count| steps(&term, &threads(count), 10));
-    let times = medians(21, || {
-        let [one, two] = race(1, [&mut one, &mut two]);
-        let alone = || race(1, [&mut steps(&term, &threads(1), 10)])[0];
-        [one, two, side_by_side(alone)].map(|step| step * f64::from(k))
-    });
-    thread_rows(&format!("Prove J({k})"), " †", times);
+    let slice = |count| steps(&term, &threads(count), 10);
+    let whole = |slice: &mut dyn FnMut() -> f64| race(1, [slice])[0] * f64::from(k);
+    let mut slices = [1, 2].map(slice);
+    let times = Times::measure(
+        15,
+        |count| whole(&mut slices[count - 1]),
+        || whole(&mut slice(1)),
+    );
+    times.print(&format!("Prove J({k})"), " †");
 }
 
 /// A whole proof on one thread, between two slices of each baseline.

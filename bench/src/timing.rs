@@ -32,27 +32,6 @@ pub(crate) fn race<const N: usize>(rounds: usize, mut contestants: [Contestant; 
     samples.map(median)
 }
 
-/// The seconds per unit of two runs that share nothing and go at once, which is the most that two
-/// threads could gain. Each run times itself, and returns its own seconds per unit.
-pub(crate) fn side_by_side(run: impl Fn() -> f64 + Sync) -> f64 {
-    std::thread::scope(|scope| {
-        let other = scope.spawn(&run);
-        1.0 / (1.0 / run() + 1.0 / other.join().expect("no panic"))
-    })
-}
-
-/// The rows for two threads, from the times with one, with two, and of [`side_by_side`].
-pub(crate) fn thread_rows(what: &str, mark: &str, [one, two, apart]: [f64; 3]) {
-    let against = format!("1 thread{mark}");
-    row(&format!("{what}, 2 threads{mark}"), two, &against, one);
-    row(
-        &format!("Two such runs at once, halved{mark}"),
-        apart,
-        &against,
-        one,
-    );
-}
-
 /// The median of each time over some rounds.
 pub(crate) fn medians<const N: usize>(
     rounds: usize,

@@ -11,9 +11,8 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::prover::prove;
-use crate::timing::{
-    gmp_products, medians, race, residue, row, side_by_side, slice_length, thread_rows, timed,
-};
+use crate::threads::Times;
+use crate::timing::{gmp_products, medians, race, residue, row, slice_length, timed};
 
 /// A certificate for n that costs what a true one does, and fails only at its very end.
 pub(crate) fn decoy(n: &Integer) -> Certificate {
@@ -74,16 +73,11 @@ pub(crate) fn doubling(
     (times[1] - times[0]).as_secs_f64() / f64::from(count)
 }
 
-/// The time of a whole check of J(k), from the median over rounds of each time for a doubling.
-fn extrapolate<const N: usize>(k: u32, rounds: usize, round: impl Fn() -> [f64; N]) -> [f64; N] {
-    medians(rounds, round).map(|doubling| doubling * f64::from(k / 2))
-}
-
 /// A slice of the check of J(k) with each engine, on one thread.
 pub(crate) fn slices(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 25));
-    let [baseline, gmp, auto] = extrapolate(k, 31, || {
+    let [baseline, gmp, auto] = medians(31, || {
         let [product] = race(1, [&mut gmp_products(&n, false)]);
         let gmp = doubling(&certificate, count / 4, Engine::Gmp, 1);
         [
@@ -91,7 +85,8 @@ pub(crate) fn slices(k: u32) {
             gmp,
             doubling(&certificate, count, Engine::Auto, 1),
         ]
-    });
+    })
+    .map(|doubling| doubling * f64::from(k / 2));
     row(
         &format!("Verify J({k}) †"),
         auto,
@@ -111,9 +106,8 @@ pub(crate) fn slices(k: u32) {
 pub(crate) fn two_threads(k: u32) {
     let n = J.sequence.term(k).n;
     let (certificate, count) = (decoy(&n), slice_length(&n, 1 << 28));
-    let on = |threads| doubling(&certificate, count, Engine::Auto, threads);
-    let times = extrapolate(k, 21, || [on(1), on(2), side_by_side(|| on(1))]);
-    thread_rows(&format!("Verify J({k})"), " †", times);
+    let on = |threads| doubling(&certificate, count, Engine::Auto, threads) * f64::from(k / 2);
+    Times::measure(15, on, || on(1)).print(&format!("Verify J({k})"), " †");
 }
 
 /// A whole check of J(k) on one thread, between two slices of the baseline.
