@@ -6,7 +6,7 @@ use pomprove::unstable::bench::J;
 use pomverify::Engine;
 
 use crate::prover::{squarings, threads};
-use crate::timing::{gmp_products, race, slice_length};
+use crate::timing::{gmp_products, medians, race, slice_length};
 use crate::verifier::{decoy, doubling};
 
 const DATA: &str = "docs/cost.tsv";
@@ -28,7 +28,8 @@ pub(crate) fn run() {
                 &mut squarings(&term, &threads(1)),
             ],
         );
-        let verifier = doubling(&decoy(n), slice_length(n, 1 << 24), Engine::Auto, 1) / 5.0;
+        let (decoy, count) = (decoy(n), slice_length(n, 1 << 24));
+        let [verifier] = medians(3, || [doubling(&decoy, count, Engine::Auto, 1) / 5.0]);
         let [gmp, verifier, prover] = [gmp, verifier, prover].map(|seconds| seconds * 1e6);
         let _ = writeln!(
             table,
