@@ -149,6 +149,11 @@ unsafe fn first_stage<V: Vector, const REAL: bool, const INVERSE: bool>(tile: &T
         unsafe {
             let (w, mut at) = (twiddles(side, column), data.add(column));
             for _ in 0..quarter {
+                // Half of the next tile is fetched on the way in, and half on the way out.
+                unroll!(i < 4, {
+                    let next = at.wrapping_add(i * step + tile.width).cast::<V>();
+                    V::prefetch(next.wrapping_add(usize::from(!INVERSE)));
+                });
                 let x = if INVERSE {
                     let mut x = butterfly::<V, 4, true>(load(at, step), &w);
                     x[0] = x[0].twiddle::<true>(w[0]);
@@ -201,10 +206,7 @@ unsafe fn digits<V: Vector, const REAL: bool, const CLOSE: bool, const OPEN: boo
                 }
                 if OPEN {
                     let weights = &*forward.weights.cast::<[Matrix<V>; 4]>().add(group);
-                    unroll!(i < 4, {
-                        V::prefetch(at.wrapping_add(i * step + tile.width));
-                        x[i] = weights[i].apply(x[i]);
-                    });
+                    unroll!(i < 4, { x[i] = weights[i].apply(x[i]) });
                 }
                 store(at, step, x);
                 at = at.wrapping_add(stride);

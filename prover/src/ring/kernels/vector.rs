@@ -42,7 +42,7 @@ pub(crate) trait Vector:
     #[inline(always)]
     fn end_iteration() {}
 
-    /// Hints that the value at this address, which may be invalid, will soon be written.
+    /// Hints that the cache line at this address, which may be invalid, will soon be written.
     #[inline(always)]
     fn prefetch<T>(_address: *const T) {}
 }

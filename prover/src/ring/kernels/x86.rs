@@ -70,11 +70,8 @@ macro_rules! vector {
 
             #[inline(always)]
             fn prefetch<T>(address: *const T) {
-                for line in (0..size_of::<T>()).step_by(64) {
-                    let line = address.wrapping_byte_add(line);
-                    // SAFETY: a prefetch never faults.
-                    unsafe { std::arch::asm!("prefetchw [{}]", in(reg) line, options(readonly, nostack, preserves_flags)) }
-                }
+                // SAFETY: a prefetch never faults.
+                unsafe { std::arch::asm!("prefetchw [{}]", in(reg) address, options(readonly, nostack, preserves_flags)) }
             }
 
             $($rest)*
