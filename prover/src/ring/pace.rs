@@ -8,11 +8,15 @@ const LEAST_STEPS: f64 = 8.0;
 const LEAST_SHARED: f64 = 0.002;
 /// A slower team is tried again after this many times the seconds that it last wasted.
 const PATIENCE: f64 = 100.0;
+/// A slice of the best team counts as at most this many times the one before, however long it stalled.
+const MOST_RISE: f64 = 2.0;
 
 struct Team {
     threads: usize,
     /// Seconds for a unit of work. Infinite until measured.
     cost: f64,
+    /// The same in its last slice alone.
+    latest: f64,
     /// The time on the clock of [`Pace`] at which to measure it again.
     due: f64,
 }
@@ -32,6 +36,7 @@ impl Pace {
         let team = |threads| Team {
             threads,
             cost: if threads == 1 { guess } else { f64::INFINITY },
+            latest: f64::INFINITY,
             due: 0.0,
         };
         Self {
@@ -89,8 +94,9 @@ impl Pace {
         // One stall should not unseat the best team, but the old cost of another is stale.
         let was_best = self.best().threads == threads && self.teams[index].due > 0.0;
         let (cost, latest) = (self.teams[index].cost, seconds / work);
+        let before = std::mem::replace(&mut self.teams[index].latest, latest);
         self.teams[index].cost = if was_best {
-            0.7 * cost + 0.3 * latest
+            0.7 * cost + 0.3 * latest.min(MOST_RISE * before)
         } else {
             latest
         };
@@ -105,12 +111,21 @@ mod tests {
 
     /// The seconds for a million steps on a machine where a step on t threads costs `cost(t)`.
     fn simulate(pace: &mut Pace, cost: impl Fn(usize) -> f64) -> f64 {
-        let mut total = 0.0;
+        with_stalls(pace, cost, 0.0)
+    }
+
+    /// The same, where the machine stands still for `stall` seconds in every five.
+    fn with_stalls(pace: &mut Pace, cost: impl Fn(usize) -> f64, stall: f64) -> f64 {
+        let (mut total, mut next_stall) = (0.0, 5.0);
         for _ in 0..1000 {
             let mut left = 1000;
             while left > 0 {
                 let (threads, steps) = pace.plan(left, 1.0);
-                let seconds = cost(threads) * f64::from(steps);
+                let mut seconds = cost(threads) * f64::from(steps);
+                if total + seconds > next_stall {
+                    seconds += stall;
+                    next_stall += 5.0;
+                }
                 pace.record(threads, steps.into(), seconds);
                 total += seconds;
                 left -= steps;
@@ -128,6 +143,16 @@ mod tests {
         assert!(simulate(&mut pace, idle) < 1.05 * 1e6 * idle(6));
         assert!(simulate(&mut pace, busy) < 1.05 * 1e6 * busy(1));
         assert!(simulate(&mut pace, two_free) < 1.1 * 1e6 * two_free(2));
+    }
+
+    #[test]
+    fn a_stall_costs_no_more_than_its_own_time() {
+        let idle = |threads: usize| 1e-4 / threads as f64;
+        for stall in [0.03, 0.1, 1.0] {
+            let seconds = with_stalls(&mut Pace::new(2, 3e-5), idle, stall);
+            let running = seconds * (1.0 - stall / 5.0);
+            assert!(running < 1.05 * 1e6 * idle(2), "{stall}: {running}");
+        }
     }
 
     #[test]
