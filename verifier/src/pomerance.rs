@@ -8,7 +8,7 @@ use pomcert_format::Pomerance;
 use rug::Integer;
 
 use crate::context::Context;
-use crate::engine::{Arithmetic, Modular, Montgomery};
+use crate::engine::{Arithmetic, Modular, Montgomery, Side};
 use crate::error::{self, Error, require};
 use crate::integer;
 use crate::work::Work;
@@ -61,7 +61,7 @@ fn check_segment(
     context: &Context,
 ) -> Result<(), Error> {
     let n = ring.modulus();
-    let c = ring.constant(&doubling_constant(&integer(&proof.a), n));
+    let c = doubling_constant(ring, &integer(&proof.a));
     let x = integer(if i == 0 {
         &proof.x
     } else {
@@ -83,10 +83,10 @@ fn check_segment(
     }
 }
 
-/// Montgomery's doubling, in five products, given c as a [constant](Arithmetic::constant).
+/// Montgomery's doubling, in five products, given the curve's [`doubling_constant`].
 pub(crate) fn double<R: Arithmetic>(
     ring: &R,
-    c: &R::Prepared,
+    c: &Arc<R::Prepared>,
     [x, z]: &Point,
 ) -> Result<Point, Error> {
     let sum = ring.add(x, z);
@@ -96,25 +96,29 @@ pub(crate) fn double<R: Arithmetic>(
     )?;
     let t = Arc::new(ring.prepare(&ring.sub(&u, &v))); // 4XZ
     let v = Arc::new(v);
-    let shared = (Arc::downgrade(&t), v.clone());
-    ring.pair(
-        move |ring| {
-            // This side is the shorter, so it has time to help the other, if that is still at work.
-            shared.0.upgrade().inspect(|t| ring.anticipate(t));
-            ring.mul_by(&u, &ring.prepare(&shared.1)) // (X² − Z²)²
-        },
-        move |ring| {
-            let w = ring.add(&v, &ring.mul(c, &t)?); // X² + aXZ + Z²
-            ring.mul_by(&w, &t)
-        },
-    )
+    let (c, shared, first) = (c.clone(), (Arc::downgrade(&t), v.clone()), ring.first());
+    let short = move |ring: &R| {
+        // On cores of like speed, this side has time to help the other, if that is still at work.
+        if let (None, Some(t)) = (first, shared.0.upgrade()) {
+            ring.anticipate(&t);
+        }
+        ring.mul_by(&u, &ring.prepare(&shared.1)) // (X² − Z²)²
+    };
+    let long = move |ring: &R| {
+        let w = ring.add(&v, &ring.mul(&c, &t)?); // X² + aXZ + Z²
+        ring.mul_by(&w, &t)
+    };
+    match first {
+        Some(Side::Helper) => ring.pair(long, short).map(|[z, x]| [x, z]),
+        _ => ring.pair(short, long),
+    }
 }
 
 /// c = (a + 2)/4 modulo an odd n, by adding the multiple of n that makes the division exact.
-pub(crate) fn doubling_constant(a: &Integer, n: &Integer) -> Integer {
-    let sum = Integer::from(a + 2);
+pub(crate) fn doubling_constant<R: Arithmetic>(ring: &R, a: &Integer) -> Arc<R::Prepared> {
+    let (n, sum) = (ring.modulus(), Integer::from(a + 2));
     let multiple = (4 - sum.mod_u(4)) * n.mod_u(4) % 4;
-    (sum + n * multiple).div_exact_u(4) % n
+    Arc::new(ring.constant(&((sum + n * multiple).div_exact_u(4) % n)))
 }
 
 /// The least r with 2^r > q + 1 + ⌊√(4q)⌋, which is that bound's bit length.

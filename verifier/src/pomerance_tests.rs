@@ -15,6 +15,19 @@ struct Counting {
     products: AtomicU64,
     spoiled: u64,
     spoil: fn() -> Result<Integer, Error>,
+    first: Option<Side>,
+}
+
+impl Counting {
+    fn new(n: Integer) -> Self {
+        Self {
+            n,
+            products: 0.into(),
+            spoiled: u64::MAX,
+            spoil: || unreachable!(),
+            first: None,
+        }
+    }
 }
 
 impl Arithmetic for Counting {
@@ -35,6 +48,10 @@ impl Arithmetic for Counting {
         }
         Ok(Integer::from(a * b) % &self.n)
     }
+
+    fn first(&self) -> Option<Side> {
+        self.first
+    }
 }
 
 fn run(spoiled: u64, spoil: fn() -> Result<Integer, Error>) -> (Result<(), Error>, u64) {
@@ -47,10 +64,9 @@ fn run(spoiled: u64, spoil: fn() -> Result<Integer, Error>) -> (Result<(), Error
         waypoints: vec![],
     };
     let ring = Counting {
-        n: n.clone(),
-        products: 0.into(),
         spoiled,
         spoil,
+        ..Counting::new(n.clone())
     };
     let result = check_segment(
         &ring,
@@ -67,6 +83,22 @@ const X: &str = "94232237935668914555951574773394453245";
 #[test]
 fn a_doubling_is_five_products() {
     assert_eq!(run(u64::MAX, || unreachable!()), (Ok(()), 5 * 64));
+}
+
+#[test]
+fn a_doubling_is_the_same_whichever_thread_is_ahead() {
+    let (n, a, x, z) = (1_000_003, 11, 5, 3);
+    let double_x = (x * x - z * z) * (x * x - z * z);
+    let double_z = 4 * x * z * (x * x + a * x * z + z * z);
+    for first in [None, Some(Side::Giver), Some(Side::Helper)] {
+        let ring = Counting {
+            first,
+            ..Counting::new(n.into())
+        };
+        let c = doubling_constant(&ring, &a.into());
+        let point = double(&ring, &c, &[x.into(), z.into()]);
+        assert_eq!(point, Ok([double_x.into(), double_z.into()]), "{first:?}");
+    }
 }
 
 #[test]
@@ -95,7 +127,7 @@ fn a_product_zeroed_before_the_last_doubling_is_noticed() {
 fn the_doubling_constant_is_a_quarter_of_a_plus_2() {
     for n in (5..60).step_by(2) {
         for a in 0..n {
-            let c = doubling_constant(&a.into(), &n.into());
+            let c = Integer::clone(&doubling_constant(&Counting::new(n.into()), &a.into()));
             assert!(c >= 0 && c < n);
             assert_eq!((c * 4_u32 - 2_u32).rem_euc(n), a);
         }

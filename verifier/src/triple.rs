@@ -52,7 +52,7 @@ pub fn verify_triple(
 /// How many doublings first give Z = 0, if rule P2b allows that many. Rule P1 has held.
 fn order_exponent([n, a, x]: &[Integer; 3], context: &Context) -> Result<Option<u64>, Error> {
     let ring = Modular::new(n, context.options.engine, context.options.threads.max(1));
-    let c = ring.constant(&doubling_constant(a, n));
+    let c = doubling_constant(&ring, a);
     let most = u64::from(n.significant_bits()) + 1;
     let mut found = None;
     context.monitor.plan(most);

@@ -20,6 +20,9 @@ const MOST_SAVED: Duration = Duration::from_millis(20);
 const REST: u32 = 20;
 const LONGEST_REST: Duration = Duration::from_millis(500);
 
+/// A thread counts as the slower if it needs so many times as long for the same work.
+const SLOWER: f64 = 1.15;
+
 type Job<T> = Box<dyn FnOnce(&T) + Send>;
 
 /// The thread ends when this is dropped.
@@ -28,16 +31,30 @@ pub(crate) struct Helper<T> {
     account: Mutex<Account>,
 }
 
-/// Whether the thread is worth using. This bears on speed alone.
+/// One of the two threads.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Side {
+    Giver,
+    Helper,
+}
+
+/// Whether the thread is worth using, and for which work. This bears on speed alone.
 #[derive(Default)]
 struct Account {
     saved: Duration,
     rests_until: Option<Instant>,
+    first: Option<Side>,
 }
 
 impl Account {
-    /// Notes a job whose giver `worked` for so long beside it, and then `waited` until `now`.
-    fn settle(&mut self, worked: Duration, waited: Duration, now: Instant) {
+    /// Notes a job that `took` so long, while its giver `worked` and then waited until `now`.
+    fn settle(&mut self, took: Duration, worked: Duration, now: Instant) {
+        self.first = match took.div_duration_f64(worked) {
+            ratio if ratio > SLOWER => Some(Side::Giver),
+            ratio if ratio < 1.0 / SLOWER => Some(Side::Helper),
+            _ => None,
+        };
+        let waited = took.saturating_sub(worked);
         let earned = self.saved + worked;
         self.saved = MOST_SAVED.min(earned.saturating_sub(waited));
         self.rests_until = Some(now + LONGEST_REST.min(REST * waited.saturating_sub(earned)));
@@ -62,7 +79,12 @@ impl<T: Send + 'static> Helper<T> {
         })
     }
 
-    /// Offers `f` to the thread and runs `g`, which should take at least as long, here.
+    /// Which thread finished its side of the last [`join`](Self::join) well ahead of the other.
+    pub(super) fn first(&self) -> Option<Side> {
+        self.account.lock().ok()?.first
+    }
+
+    /// Offers `f` to the thread and runs `g`, which should take about as long or longer, here.
     /// `None` if the thread died with `f` in hand.
     pub(super) fn join<A: Send + 'static, B>(
         &self,
@@ -80,19 +102,18 @@ impl<T: Send + 'static> Helper<T> {
         let (take_there, (reply, replies)) = (take.clone(), mpsc::sync_channel(1));
         let _ = self.jobs.send(Box::new(move |state| {
             if let Some(f) = take_there() {
-                let _ = reply.send(f(state));
+                let _ = reply.send((f(state), start.elapsed()));
             }
         }));
         let b = g(state);
         // On a busy machine the thread may not have had a turn yet, and is not waited for.
         if let Some(f) = take() {
-            self.account.lock().ok()?.saved = Duration::ZERO;
+            *self.account.lock().ok()? = Account::default();
             return Some((f(state), b));
         }
-        let done = Instant::now();
-        let a = receive(&replies)?;
-        let now = Instant::now();
-        (self.account.lock().ok()?).settle(done - start, now - done, now);
+        let worked = start.elapsed();
+        let (a, took) = receive(&replies)?;
+        (self.account.lock().ok()?).settle(took, worked, Instant::now());
         Some((a, b))
     }
 }
@@ -117,7 +138,7 @@ mod tests {
         let (mut account, now) = (Account::default(), Instant::now());
         let rest = |job: [u64; 2]| {
             let [worked, waited] = job.map(Duration::from_millis);
-            account.settle(worked, waited, now);
+            account.settle(worked + waited, worked, now);
             (account.rests_until.unwrap() - now).as_millis()
         };
         jobs.into_iter().map(rest).collect()
@@ -129,5 +150,16 @@ mod tests {
         let after_a_good_run = rests([[1, 0]; 100].into_iter().chain([[1, 15]; 2]));
         assert_eq!(after_a_good_run[..101], [0; 101]);
         assert_eq!(after_a_good_run[101], 160);
+    }
+
+    #[test]
+    fn only_a_clear_lead_counts() {
+        let mut account = Account::default();
+        let firsts = [130, 110, 70, 90].map(|took| {
+            let [took, worked] = [took, 100].map(Duration::from_millis);
+            account.settle(took, worked, Instant::now());
+            account.first
+        });
+        assert_eq!(firsts, [Some(Side::Giver), None, Some(Side::Helper), None]);
     }
 }

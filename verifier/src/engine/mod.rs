@@ -18,6 +18,7 @@ use rug::Integer;
 
 use crate::Error;
 use helper::Helper;
+pub(crate) use helper::Side;
 pub(crate) use modular::Modular;
 pub(crate) use montgomery::Montgomery;
 
@@ -82,6 +83,11 @@ pub(crate) trait Arithmetic: Send + Sync + Sized + 'static {
         let lost = || Error::Fault("the second thread died".into());
         let (a, b) = helper.join(self, f, g).ok_or_else(lost)?;
         Ok([a?, b?])
+    }
+
+    /// Which thread was well ahead in the last [`pair`](Self::pair). It changes no result.
+    fn first(&self) -> Option<Side> {
+        self.helper()?.first()
     }
 
     fn add(&self, a: &Integer, b: &Integer) -> Integer {

@@ -262,7 +262,7 @@ fn doublings_on_two_threads_agree_with_the_formula_in_gmp() {
         return assert!(Plan::wrapping(PAIR_BITS).is_none());
     };
     let [a, x] = [(); 2].map(|()| random.bits(3 * PAIR_BITS - 1));
-    let c = ring.constant(&doubling_constant(&a, &n));
+    let c = doubling_constant(&ring, &a);
     let mut point = [x, 1.into()];
     for _ in 0..200 {
         let [xx, xz, zz] = [(0, 0), (0, 1), (1, 1)].map(|(i, j)| point[i].clone() * &point[j] % &n);

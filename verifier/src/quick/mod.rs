@@ -3,6 +3,8 @@
 //!
 //! The rules and the argument are in `SPEC.md`, under "Hints and the quick check".
 
+use std::sync::Arc;
+
 use pomcert_format::{Hint, Nat, Pomerance};
 use rug::Integer;
 use rug::integer::Order;
@@ -91,7 +93,7 @@ struct Curve<'a, R: Arithmetic> {
     a: Integer,
     b: Integer,
     /// (a + 2)/4.
-    c: R::Prepared,
+    c: Arc<R::Prepared>,
     context: &'a Context<'a>,
 }
 
@@ -106,7 +108,7 @@ impl<'a, R: Arithmetic> Curve<'a, R> {
         let a = integer(&proof.a);
         Ok(Self {
             b: cubic(ring, &a, &integer(&proof.x))?,
-            c: projective.constant(&doubling_constant(&a, ring.modulus())),
+            c: doubling_constant(projective, &a),
             ring,
             projective,
             a,

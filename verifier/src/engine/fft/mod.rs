@@ -54,7 +54,10 @@ pub(super) struct Spectrum {
 impl Drop for Spectrum {
     fn drop(&mut self) {
         if let Ok(mut spare) = self.plan.0.spare.lock() {
-            spare.push((self.maker, mem::take(&mut self.values)));
+            // Writing over what another core has read is slow, so such a buffer is the last to be used.
+            let is_own = self.maker == thread::current().id();
+            let place = if is_own { spare.len() } else { 0 };
+            spare.insert(place, (self.maker, mem::take(&mut self.values)));
         }
     }
 }
