@@ -2,12 +2,16 @@
 
 /// The seconds of work between two decisions: several time slices of a busy scheduler.
 const SLICE: f64 = 0.025;
+/// The best team goes on for so many slices at once, since starting its threads costs a hundredth of one.
+const BEST_SLICES: f64 = 3.0;
 /// The first and last steps of a slice cost an extra pass over the data.
 const LEAST_STEPS: f64 = 8.0;
 /// Work shorter than this does not repay starting threads.
 const LEAST_SHARED: f64 = 0.002;
-/// A slower team is tried again after this many times the seconds that it last wasted.
+/// A larger team than the best is tried again after this many times the seconds that it last wasted.
 const PATIENCE: f64 = 100.0;
+/// The same for a smaller one, which is also tried as soon as the best is unseated.
+const PATIENCE_WITH_FEWER: f64 = 1000.0;
 /// A slice of the best team counts as at most this many times the one before, however long it stalled.
 const MOST_RISE: f64 = 2.0;
 
@@ -71,7 +75,8 @@ impl Pace {
         } else {
             4.0 * self.best().cost
         };
-        let slice = (SLICE / (cost * work)).max(LEAST_STEPS) as u32;
+        let seconds = SLICE * due.map_or(BEST_SLICES, |_| 1.0);
+        let slice = (seconds / (cost * work)).max(LEAST_STEPS) as u32;
         (
             team.threads,
             if slice.saturating_mul(2) > steps {
@@ -100,8 +105,21 @@ impl Pace {
         } else {
             latest
         };
-        let wasted = seconds - self.best().cost * work;
-        self.teams[index].due = self.clock + PATIENCE * wasted.max(seconds / 8.0);
+        let (best, fewer) = (self.best(), self.best().threads as f64 / threads as f64);
+        let trial = if was_best { work / BEST_SLICES } else { work };
+        let wasted = |cost: f64| (cost - best.cost).max(cost / 8.0) * trial;
+        let rest = if fewer > 1.0 {
+            // Any more than the work of the best team's threads was a stall.
+            PATIENCE_WITH_FEWER * wasted(latest.min(best.cost * fewer))
+        } else {
+            PATIENCE * wasted(latest)
+        };
+        self.teams[index].due = self.clock + rest;
+        if was_best && self.best().threads != threads {
+            for smaller in &mut self.teams[..index] {
+                smaller.due = 0.0;
+            }
+        }
     }
 }
 
@@ -153,6 +171,23 @@ mod tests {
             let running = seconds * (1.0 - stall / 5.0);
             assert!(running < 1.05 * 1e6 * idle(2), "{stall}: {running}");
         }
+    }
+
+    #[test]
+    fn trials_of_one_thread_cost_little_on_an_idle_machine() {
+        let idle = |threads: usize| 1e-4 / threads as f64;
+        let seconds = simulate(&mut Pace::new(2, 3e-5), idle);
+        assert!(seconds < 1.003 * 1e6 * idle(2), "{seconds}");
+    }
+
+    #[test]
+    fn a_stall_in_the_trial_of_one_thread_does_not_rule_it_out() {
+        let mut pace = Pace::new(2, 3e-5);
+        for (threads, seconds) in [(1, 0.02), (2, 0.01), (1, 5.0)] {
+            pace.record(threads, 200.0, seconds);
+        }
+        let busy = |threads: usize| if threads == 1 { 1e-4 } else { 1e-3 };
+        assert!(simulate(&mut pace, busy) < 1.2 * 1e6 * busy(1));
     }
 
     #[test]
