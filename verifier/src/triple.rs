@@ -5,7 +5,7 @@ use rug::Integer;
 use rug::integer::Order;
 
 use crate::context::Context;
-use crate::engine::{Arithmetic, Modular};
+use crate::engine::Modular;
 use crate::pomerance::{self, double, doubling_constant, least_order_exponent};
 use crate::{Error, Monitor, Options, Proved, verify_with};
 

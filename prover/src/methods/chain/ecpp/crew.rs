@@ -17,28 +17,36 @@ pub(super) type Poll<'a> = &'a mut dyn FnMut() -> Result<(), Error>;
 
 type Job = Box<dyn FnOnce() + Send>;
 
-/// The jobs that wait, or `None` once the crew is dismissed.
-struct Queue(Mutex<Option<VecDeque<Job>>>, Condvar);
+#[derive(Default)]
+struct Waiting {
+    jobs: VecDeque<Job>,
+    /// Helpers with nothing to do. A call to wake one is a system call even if there is none.
+    sleepers: usize,
+    is_dismissed: bool,
+}
+
+impl Waiting {
+    fn is_idle(&self) -> bool {
+        self.jobs.is_empty() && !self.is_dismissed
+    }
+}
+
+#[derive(Default)]
+struct Queue(Mutex<Waiting>, Condvar);
 
 impl Queue {
-    fn jobs(&self) -> MutexGuard<'_, Option<VecDeque<Job>>> {
+    fn lock(&self) -> MutexGuard<'_, Waiting> {
         self.0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// `None` once the crew is dismissed.
     fn next(&self) -> Option<Job> {
-        let is_idle =
-            |jobs: &mut Option<VecDeque<Job>>| jobs.as_ref().is_some_and(|j| j.is_empty());
-        linger(|| {
-            self.0
-                .try_lock()
-                .is_ok_and(|mut jobs| !is_idle(&mut jobs))
-                .then_some(())
-        });
-        self.1
-            .wait_while(self.jobs(), is_idle)
-            .ok()?
-            .as_mut()?
-            .pop_front()
+        let ready = linger(|| self.0.try_lock().ok().filter(|waiting| !waiting.is_idle()));
+        let mut waiting = ready.unwrap_or_else(|| self.lock());
+        waiting.sleepers += 1;
+        waiting = self.1.wait_while(waiting, |w| w.is_idle()).ok()?;
+        waiting.sleepers -= 1;
+        waiting.jobs.pop_front()
     }
 }
 
@@ -51,7 +59,7 @@ pub(super) struct Crew {
 impl Crew {
     /// The leader is one of the threads. If the system refuses others, it does their work.
     pub(super) fn new(threads: usize) -> Self {
-        let queue = Arc::new(Queue(Mutex::new(Some(VecDeque::new())), Condvar::new()));
+        let queue = Arc::new(Queue::default());
         let start = |_| {
             let queue = queue.clone();
             let work = move || std::iter::from_fn(|| queue.next()).for_each(|job| job());
@@ -80,8 +88,12 @@ impl Crew {
 
     /// Leaves a job to the helpers, if there are any.
     pub(super) fn offer(&self, job: impl FnOnce() + Send + 'static) {
-        if let (1.., Some(jobs)) = (self.helpers, self.queue.jobs().as_mut()) {
-            jobs.push_back(Box::new(job));
+        if self.helpers == 0 {
+            return;
+        }
+        let mut waiting = self.queue.lock();
+        waiting.jobs.push_back(Box::new(job));
+        if waiting.sleepers > 0 {
             self.queue.1.notify_one();
         }
     }
@@ -89,7 +101,7 @@ impl Crew {
     /// Does a job that waits, and says whether there was one.
     pub(super) fn lend_a_hand(&self) -> bool {
         self.release();
-        let job = self.queue.jobs().as_mut().and_then(VecDeque::pop_front);
+        let job = self.queue.lock().jobs.pop_front();
         job.map(|job| job()).is_some()
     }
 
@@ -168,7 +180,9 @@ pub(super) fn wait<R>(receiver: &Receiver<R>) -> Result<Option<R>, Error> {
 /// A helper ends once it is through with what it has begun. Nobody waits for that.
 impl Drop for Crew {
     fn drop(&mut self) {
-        *self.queue.jobs() = None;
+        let mut waiting = self.queue.lock();
+        waiting.jobs.clear();
+        waiting.is_dismissed = true;
         self.queue.1.notify_all();
     }
 }
