@@ -20,7 +20,7 @@ use crate::math::smooth::{Tree, rough_part};
 use crate::ring::{Power, power_lanes, powers};
 
 /// So many short tasks make one that is worth handing to a thread.
-const CHUNK: usize = 16;
+const CHUNK: usize = 4;
 
 /// Some curve of the discriminant −delta has s·q points.
 #[derive(Clone, PartialEq, Eq)]
