@@ -6,7 +6,7 @@ use super::lanes::{Complex, LANES, Row, Vector};
 
 /// A row in registers: by halves, or whole in the first.
 #[derive(Clone, Copy)]
-pub(super) struct Held<V, const N: usize>(pub [Complex<V, N>; 2]);
+pub(super) struct Held<V, const N: usize>([Complex<V, N>; 2]);
 
 impl<V: Vector<N>, const N: usize> Held<V, N> {
     #[inline(always)]
@@ -21,10 +21,9 @@ impl<V: Vector<N>, const N: usize> Held<V, N> {
         }
     }
 
-    /// Multiplies the vectors that reach the lane `first`.
     #[inline(always)]
-    pub(super) fn times<const BACK: bool>(mut self, w: &Row, first: usize) -> Self {
-        for part in first / N..LANES / N {
+    pub(super) fn times<const BACK: bool>(mut self, w: &Row) -> Self {
+        for part in 0..LANES / N {
             self.0[part] = self.0[part].mul::<BACK>(w.get(part));
         }
         self
@@ -32,7 +31,7 @@ impl<V: Vector<N>, const N: usize> Held<V, N> {
 
     /// Fills the real (0) or imaginary (1) part of each lane from the part and lane that `source` gives.
     #[inline(always)]
-    pub(super) fn shuffle(mut self, source: impl Fn(usize, usize) -> [usize; 2]) -> Self {
+    fn shuffle(mut self, source: impl Fn(usize, usize) -> [usize; 2]) -> Self {
         let [Complex(a, b), Complex(c, d)] = self.0;
         let words = [[a.words(), c.words()], [b.words(), d.words()]];
         for part in 0..LANES / N {
@@ -46,11 +45,10 @@ impl<V: Vector<N>, const N: usize> Held<V, N> {
         self
     }
 
-    /// Brings lanes that are `gap` apart to be 4 apart, and the reverse.
+    /// Brings lanes that are 1 apart to be 4 apart, and the reverse.
     #[inline(always)]
-    pub(super) fn exchange(self, gap: usize) -> Self {
-        let moves = |l: usize| (l & gap == 0) != (l & 4 == 0);
-        self.shuffle(|c, l| [c, if moves(l) { l ^ gap ^ 4 } else { l }])
+    pub(super) fn exchange(self) -> Self {
+        self.shuffle(|c, l| [c, l & 2 | (l & 1) << 2 | l >> 2])
     }
 
     /// Takes each two lanes a and b that are 4 apart to a + b and a − b.

@@ -5,7 +5,13 @@ use std::ops::{Add, Sub};
 
 pub(super) const LANES: usize = 8;
 
+/// Which run of a number's digits a lane has, or the reverse. Runs that are 4 apart lie in lanes that are 2 apart.
+pub(super) const fn run_of(lane: usize) -> usize {
+    lane & !6 | (lane & 2) << 1 | (lane & 4) >> 1
+}
+
 /// N words, each read as a double or as an integer modulo 2⁶⁴. Arithmetic is on each lane alone.
+/// `shl` by 64 gives 0.
 pub(super) trait Vector<const N: usize>: Copy {
     fn new(words: [u64; N]) -> Self;
     fn words(self) -> [u64; N];
@@ -17,7 +23,6 @@ pub(super) trait Vector<const N: usize>: Copy {
     fn neg_mul_add(self, b: Self, c: Self) -> Self;
 
     fn plus(self, b: Self) -> Self;
-    fn minus(self, b: Self) -> Self;
     fn and(self, b: Self) -> Self;
     fn xor(self, b: Self) -> Self;
     fn shl(self, b: Self) -> Self;
@@ -68,10 +73,9 @@ impl<const N: usize> Vector<N> for [u64; N] {
 
     by_lane! { u64::from, u64::from;
         plus(a, b) = a.wrapping_add(b);
-        minus(a, b) = a.wrapping_sub(b);
         and(a, b) = a & b;
         xor(a, b) = a ^ b;
-        shl(a, b) = a << b;
+        shl(a, b) = a.unbounded_shl(b as u32);
         shr(a, b) = a >> b;
     }
 }
@@ -82,6 +86,17 @@ impl<const N: usize> Vector<N> for [u64; N] {
 pub(super) struct Row(pub [[u64; LANES]; 2]);
 
 impl Row {
+    /// The N words from word i·N, counting through both parts.
+    #[inline(always)]
+    pub(super) fn vector<V: Vector<N>, const N: usize>(&self, i: usize) -> V {
+        V::new(self.0.as_flattened().as_chunks().0[i])
+    }
+
+    #[inline(always)]
+    pub(super) fn put<V: Vector<N>, const N: usize>(&mut self, i: usize, value: V) {
+        self.0.as_flattened_mut().as_chunks_mut().0[i] = value.words();
+    }
+
     /// The N lanes from lane `part`·N.
     #[inline(always)]
     pub(super) fn get<V: Vector<N>, const N: usize>(&self, part: usize) -> Complex<V, N> {

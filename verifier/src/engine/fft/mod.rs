@@ -2,6 +2,7 @@
 //!
 //! It is written once over a vector type, for any processor with a fused multiply-add.
 
+mod columns;
 mod digits;
 mod held;
 mod lanes;
@@ -167,6 +168,8 @@ fn work<V: Vector<N>, const N: usize>(
     task: Task,
     x: &mut [Row],
 ) -> Option<Integer> {
+    // This aligns the stack, so that no vector that is set aside there lies across two cache lines.
+    hint::black_box(&mut Row::default());
     let (size, stages) = (tables.size, &tables.stages);
     if let Task::Transform(a) | Task::Square(a) | Task::MulBy(a, _) | Task::MulAdd(a, ..) = task {
         match size.halves {

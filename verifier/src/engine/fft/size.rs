@@ -14,13 +14,17 @@ use super::lanes::LANES;
 const SUM: f64 = 1.0;
 const PRODUCT: f64 = 2.0;
 const TWIDDLE: f64 = PRODUCT + 0.71;
+/// The first level adds up four doubles times rounded roots, so its terms have the errors 4.71, 3.71, 2.71 and 1.71.
+/// Going in, their norm counts. Coming back, the largest does.
+const MIX_IN: f64 = 6.81;
+const MIX_BACK: f64 = 4.71;
 
-/// The rows that are twisted together.
-pub(super) const GRAIN: usize = 16;
+/// The most bits in a digit.
+pub(super) const MOST_BITS: usize = 24;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Size {
-    /// The vectors in a transform: 1, 3, 5 or 7 times a power of 2, and a multiple of [`GRAIN`].
+    /// The vectors in a transform: 1, 3, 5 or 7 times a power of 2, and a multiple of 16.
     pub rows: usize,
     /// The bits in a digit. A lane's digits fill whole words.
     pub bits: usize,
@@ -34,12 +38,12 @@ impl Size {
     pub(super) fn all(halves: usize) -> impl Iterator<Item = Self> {
         let lengths = (2..18).flat_map(|i| [4, 5, 6, 7].map(|c| c << i));
         lengths
-            .filter(|rows| rows % GRAIN == 0)
+            .filter(|rows| rows % 16 == 0)
             .filter_map(move |rows| {
                 let count = (halves * LANES * rows) as f64;
                 let norm =
                     |bits| (count + 6.0 * count.sqrt()) * (1_u64 << (2 * bits)) as f64 / 12.0;
-                let mut sizes = (1..25).map(|bits| Self { rows, bits, halves });
+                let mut sizes = (1..=MOST_BITS).map(|bits| Self { rows, bits, halves });
                 sizes.rfind(|size| {
                     (rows * size.bits).is_multiple_of(64) && norm(size.bits) < size.limit()
                 })
@@ -55,16 +59,13 @@ impl Size {
     pub(super) fn limit(self) -> f64 {
         let levels = self.rows.trailing_zeros();
         let radix = self.rows >> levels;
-        let across_lanes = 3.0 * (TWIDDLE + SUM);
+        let across_lanes = 2.0 * SUM + TWIDDLE;
         // A term meets radix/2 + 3 roundings and a rounded root, and √radix turns its sum into a norm.
         let odd = (radix > 1).then(|| (radix / 2 + 4) as f64 * (radix as f64).sqrt());
         let even = f64::from(levels) * SUM + f64::from(levels.div_ceil(2)) * TWIDDLE;
         let transform = across_lanes + odd.unwrap_or(0.0) + even;
-        // Going in, the first level adds up four digits times roots. It has the error ‖(4.71, 3.71, 2.71, 1.71)‖,
-        // which is 0.4 over the two twiddles and the sum that it has coming back.
-        let inward = 2.0 * 0.4;
         // The division by the length rounds its reciprocal. 1.001 covers the products of the δ.
-        let units = 1.001 * (3.0 * transform + inward + PRODUCT + SUM + 1.0);
+        let units = 1.001 * (3.0 * transform + 2.0 * MIX_IN + MIX_BACK + PRODUCT + SUM + 1.0);
         // Modulo B² + 1, two products may be added. Modulo B² − B + 1, the slanted basis adds up to a half to
         // the norms and 16% to the error in a coordinate, and its three roundings fit in what is left of 2.
         let products = self.halves as f64;

@@ -11,7 +11,7 @@ use super::roots::Root;
 use super::size::Size;
 
 /// So many rows stay in the first-level cache, and go through their stages together.
-const LEAF: usize = 64;
+const LEAF: usize = 128;
 
 struct Stage {
     radix: usize,
@@ -119,15 +119,11 @@ impl Stage {
     }
 }
 
-/// A butterfly of radix 2 or 4, with the twiddles of all but its first part.
+/// A butterfly of radix 2 or 4, without twiddles.
 #[inline(always)]
 fn butterfly<V: Vector<N>, const N: usize, const R: usize, const BACK: bool>(
     mut x: [Complex<V, N>; R],
-    twiddles: &[[f64; 2]],
 ) -> [Complex<V, N>; R] {
-    for i in (1..R).filter(|_| !BACK) {
-        x[i] = x[i].mul::<BACK>(Complex::splat(twiddles[i - 1]));
-    }
     match &mut x[..] {
         [a, b] => (*a, *b) = (*a + *b, *a - *b),
         [a, b, c, d] => {
@@ -137,10 +133,20 @@ fn butterfly<V: Vector<N>, const N: usize, const R: usize, const BACK: bool>(
         }
         _ => {}
     }
-    for i in (1..R).filter(|_| BACK) {
-        x[i] = x[i].mul::<BACK>(Complex::splat(twiddles[i - 1]));
-    }
     x
+}
+
+/// Part i of a butterfly times its twiddle, which the first part lacks.
+#[inline(always)]
+fn twiddled<V: Vector<N>, const N: usize, const BACK: bool>(
+    x: Complex<V, N>,
+    i: usize,
+    twiddles: &[[f64; 2]],
+) -> Complex<V, N> {
+    match i {
+        0 => x,
+        _ => x.mul::<BACK>(Complex::splat(twiddles[i - 1])),
+    }
 }
 
 #[inline(always)]
@@ -156,45 +162,42 @@ fn middle<V: Vector<N>, const N: usize, const R: usize>(
         .zip(leaf.step_by(R))
     {
         for part in 0..LANES / N {
-            let mut values = match task {
-                Task::Mul(a, _) => load(&a[at..], part),
-                _ => butterfly::<V, N, R, false>(load(rows, part), w),
-            };
-            if !matches!(task, Task::Transform(_)) {
-                let factors = match task {
-                    Task::Mul(_, b) | Task::MulBy(_, b) | Task::MulAdd(_, b, _) => {
-                        load(&b[at..], part)
-                    }
-                    _ => values,
-                };
-                for i in 0..R {
-                    values[i] = values[i].mul::<false>(factors[i]);
-                }
-                if let Task::MulAdd(_, _, [c, d]) = task {
-                    let [c, d]: [[_; R]; 2] = [load(&c[at..], part), load(&d[at..], part)];
-                    for i in 0..R {
-                        values[i] = values[i] + c[i].mul::<false>(d[i]);
-                    }
-                }
-                values = butterfly::<V, N, R, true>(values, w);
-            }
+            let mut values = [Complex::<V, N>::splat([0.0; 2]); R];
             for i in 0..R {
-                rows[i].set(part, values[i]);
+                values[i] = match task {
+                    Task::Mul(a, _) => a[at..][..R][i].get(part),
+                    _ => twiddled::<V, N, false>(rows[i].get(part), i, w),
+                };
+            }
+            if !matches!(task, Task::Mul(..)) {
+                values = butterfly::<V, N, R, false>(values);
+            }
+            if let Task::Transform(_) = task {
+                for i in 0..R {
+                    rows[i].set(part, values[i]);
+                }
+                continue;
+            }
+            for (i, value) in values.iter_mut().enumerate() {
+                *value = value.mul::<false>(match task {
+                    Task::Mul(_, b) | Task::MulBy(_, b) | Task::MulAdd(_, b, _) => {
+                        b[at..][..R][i].get(part)
+                    }
+                    _ => *value,
+                });
+                if let Task::MulAdd(_, _, [c, d]) = task {
+                    *value = *value
+                        + c[at..][..R][i]
+                            .get(part)
+                            .mul::<false>(d[at..][..R][i].get(part));
+                }
+            }
+            values = butterfly::<V, N, R, true>(values);
+            for i in 0..R {
+                rows[i].set(part, twiddled::<V, N, true>(values[i], i, w));
             }
         }
     }
-}
-
-#[inline(always)]
-fn load<V: Vector<N>, const N: usize, const R: usize>(
-    rows: &[Row],
-    part: usize,
-) -> [Complex<V, N>; R] {
-    let mut values = [Complex::splat([0.0; 2]); R];
-    for (value, row) in values.iter_mut().zip(&rows[..R]) {
-        *value = row.get(part);
-    }
-    values
 }
 
 #[inline(always)]
@@ -208,13 +211,20 @@ fn four<V: Vector<N>, const N: usize, const BACK: bool>(
         let (second, rest) = rest.split_at_mut(len / 4);
         let (third, fourth) = rest.split_at_mut(len / 4);
         for (((p, q), r), s) in first.iter_mut().zip(second).zip(third).zip(fourth) {
+            let rows = [p, q, r, s];
             for part in 0..LANES / N {
-                let values = [p.get(part), q.get(part), r.get(part), s.get(part)];
-                let [a, b, c, d] = butterfly::<V, N, 4, BACK>(values, &w);
-                p.set(part, a);
-                q.set(part, b);
-                r.set(part, c);
-                s.set(part, d);
+                let mut values = [Complex::<V, N>::splat([0.0; 2]); 4];
+                for i in 0..4 {
+                    values[i] =
+                        twiddled::<V, N, BACK>(rows[i].get(part), if BACK { 0 } else { i }, &w);
+                }
+                values = butterfly::<V, N, 4, BACK>(values);
+                for i in 0..4 {
+                    rows[i].set(
+                        part,
+                        twiddled::<V, N, BACK>(values[i], if BACK { i } else { 0 }, &w),
+                    );
+                }
             }
         }
     }

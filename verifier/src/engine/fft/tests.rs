@@ -154,22 +154,21 @@ fn the_worst_digits_stay_within_the_bound() {
             stages.middle::<Plain, 4>(Task::Mul(&spectrum, &spectrum), &mut x, start);
             stages.back::<Plain, 4>(&mut x, start + stages.leaf);
         }
-        for (j, block) in x.as_chunks_mut().0.iter_mut().enumerate() {
-            tables.twist.back::<Plain, 4>(j, block);
-        }
-        // Twice the real part of z²·(j + 1 + (n − 1 − j)·ω), for z = 1 or 1 + ω, and turned by i if the plan is.
-        let (twice, bound) = match (size.halves, trace) {
-            (1, _) => ([2, 0], 0.5),
-            (_, 0) => ([-4, 0], 0.25),
-            _ => ([3, -3], 0.5),
+        tables.twist.back::<Plain, 4>(0, &mut x);
+        // The coordinates of z²·(j + 1 + (n − 1 − j)·ω), for z = 1 or 1 + ω, and turned by i if the plan is.
+        let (matrix, sin, bound) = match (size.halves, trace) {
+            (1, _) => ([[1, 0], [0, 1]], 1.0, 0.5),
+            (_, 0) => ([[-2, 0], [0, -2]], 1.0, 0.25),
+            _ => ([[0, -3], [3, 3]], 0.75_f64.sqrt(), 0.5),
         };
         let bound = bound * (size.halves as i64 * n * digit * digit) as f64 / size.limit();
-        let error = |j: usize| {
-            let value = f64::from_bits(x[j % size.rows].0[0][j / size.rows]);
-            let terms = twice[0] * (j as i64 + 1) + twice[1] * (n - 1 - j as i64);
-            (value / n as f64 - (terms * digit * digit) as f64 / 2.0).abs()
+        let error = |k: usize| {
+            let (half, j) = (k % 2, k / 2);
+            let value = f64::from_bits(x[j % size.rows].0[half][lanes::run_of(j / size.rows)]);
+            let terms = matrix[half][0] * (j as i64 + 1) + matrix[half][1] * (n - 1 - j as i64);
+            (value / (n as f64 * sin) - (terms * digit * digit) as f64).abs()
         };
-        let worst = (0..n as usize).map(error).fold(0.0, f64::max);
+        let worst = (0..2 * n as usize).map(error).fold(0.0, f64::max);
         assert!(worst <= bound && worst > bound / 500.0, "{size:?}: {worst}");
     }
 }
