@@ -33,7 +33,7 @@ impl<'a> Runs<'a> {
 
     /// A run's words from word k on, as many as any batch needs.
     #[inline(always)]
-    pub(super) fn read(&self, run: usize, k: usize) -> &[u64] {
+    fn read(&self, run: usize, k: usize) -> &[u64] {
         let start = run * self.stride + k;
         match (start + MOST_BITS).checked_sub(self.words.len()) {
             None => &self.words[start..][..MOST_BITS],

@@ -17,7 +17,8 @@ use super::lanes::{LANES, Row, Vector, run_of};
 const ROUNDER: f64 = (3_u64 << 51) as f64;
 
 thread_local! {
-    /// Room for a product's words. A fresh buffer would have to be zeroed.
+    // Room for a batch's words and for a product's. Fresh buffers would have to be zeroed.
+    static COLUMNS: Cell<Option<Box<Columns>>> = const { Cell::new(None) };
     static WORDS: Cell<Vec<u64>> = const { Cell::new(Vec::new()) };
 }
 
@@ -31,8 +32,12 @@ pub(super) fn split<V: Vector<N>, const N: usize, const HALVES: usize>(
 ) -> Option<()> {
     let (size, twist, vectors) = (tables.size, &tables.twist, HALVES * LANES / N);
     let (stride, bits) = (size.rows * size.bits / 64, 2 * size.bits as u64);
-    let (runs, mut columns) = (Runs::new(words, stride), Columns::default());
-    let top = |run: usize| runs.read(run, stride - 1)[0] >> 63;
+    let (runs, mut columns) = (Runs::new(words, stride), COLUMNS.take().unwrap_or_default());
+    let top = |run: usize| {
+        words
+            .get((run + 1) * stride - 1)
+            .map_or(0, |word| word >> 63)
+    };
     let lent_to = |run: usize| match run {
         0 => top(2 * LANES - 1).wrapping_neg(),
         LANES => top(LANES - 1) + tables.trace * top(2 * LANES - 1),
@@ -45,8 +50,9 @@ pub(super) fn split<V: Vector<N>, const N: usize, const HALVES: usize>(
     let base = f64::from(1 << size.bits);
     let (base, reciprocal) = (V::double(base), V::double(1.0 / base));
     for (j, batch) in x.chunks_mut(BATCH).enumerate() {
+        let count = batch.len() * size.bits / 64;
         for i in 0..vectors {
-            runs.spread::<V, N>(i, j * size.bits, &mut columns[..size.bits]);
+            runs.spread::<V, N>(i, j * size.bits, &mut columns[..count]);
         }
         for (rows, m) in batch.as_chunks_mut::<2>().0.iter_mut().zip(0..) {
             let (k, shift) = ((m * bits / 64) as usize, m * bits % 64);
@@ -65,6 +71,7 @@ pub(super) fn split<V: Vector<N>, const N: usize, const HALVES: usize>(
         }
         twist.forward::<V, N, HALVES>(j * BATCH, batch);
     }
+    COLUMNS.set(Some(columns));
     // Up to the limit, these sums are exact.
     let norms = norms[0].add(norms[1]).words().map(f64::from_bits);
     (norms.iter().sum::<f64>() < size.limit()).then_some(())
@@ -86,7 +93,7 @@ pub(super) fn join<V: Vector<N>, const N: usize>(
     let excess = ROUNDER.to_bits() / ((1 << bits) - 1);
     let rounder = V::word((excess << bits) - excess);
     let (mut carries, mut pending) = ([V::word(excess); 4], [V::word(excess); 4]);
-    let (mut words, mut columns) = (WORDS.take(), Columns::default());
+    let (mut words, mut columns) = (WORDS.take(), COLUMNS.take().unwrap_or_default());
     words.resize(2 * LANES * stride, 0);
     for (j, batch) in x.chunks_mut(BATCH).enumerate() {
         twist.back::<V, N>(j * BATCH, batch);
@@ -109,6 +116,7 @@ pub(super) fn join<V: Vector<N>, const N: usize>(
         }
         collect(&columns[..size.bits], j * size.bits, &mut words);
     }
+    COLUMNS.set(Some(columns));
     // Adds to a run, and returns the carry out of the top word.
     let mut add = |run: usize, mut carry: i128| {
         let mut above = words[run * stride..].iter_mut();
