@@ -136,16 +136,14 @@ fn butterfly<V: Vector<N>, const N: usize, const R: usize, const BACK: bool>(
     x
 }
 
-/// Part i of a butterfly times its twiddle, which the first part lacks.
-#[inline(always)]
-fn twiddled<V: Vector<N>, const N: usize, const BACK: bool>(
-    x: Complex<V, N>,
-    i: usize,
-    twiddles: &[[f64; 2]],
-) -> Complex<V, N> {
-    match i {
-        0 => x,
-        _ => x.mul::<BACK>(Complex::splat(twiddles[i - 1])),
+impl<V: Vector<N>, const N: usize> Complex<V, N> {
+    /// Part i of a butterfly times its twiddle, which the first part lacks.
+    #[inline(always)]
+    fn twiddled<const BACK: bool>(self, i: usize, twiddles: &[[f64; 2]]) -> Self {
+        match i {
+            0 => self,
+            _ => self.mul::<BACK>(Self::splat(twiddles[i - 1])),
+        }
     }
 }
 
@@ -166,7 +164,7 @@ fn middle<V: Vector<N>, const N: usize, const R: usize>(
             for i in 0..R {
                 values[i] = match task {
                     Task::Mul(a, _) => a[at..][..R][i].get(part),
-                    _ => twiddled::<V, N, false>(rows[i].get(part), i, w),
+                    _ => rows[i].get(part).twiddled::<false>(i, w),
                 };
             }
             if !matches!(task, Task::Mul(..)) {
@@ -186,15 +184,13 @@ fn middle<V: Vector<N>, const N: usize, const R: usize>(
                     _ => *value,
                 });
                 if let Task::MulAdd(_, _, [c, d]) = task {
-                    *value = *value
-                        + c[at..][..R][i]
-                            .get(part)
-                            .mul::<false>(d[at..][..R][i].get(part));
+                    let (c, d) = (&c[at..][..R], &d[at..][..R]);
+                    *value = *value + c[i].get(part).mul::<false>(d[i].get(part));
                 }
             }
             values = butterfly::<V, N, R, true>(values);
             for i in 0..R {
-                rows[i].set(part, twiddled::<V, N, true>(values[i], i, w));
+                rows[i].set(part, values[i].twiddled::<true>(i, w));
             }
         }
     }
@@ -215,15 +211,13 @@ fn four<V: Vector<N>, const N: usize, const BACK: bool>(
             for part in 0..LANES / N {
                 let mut values = [Complex::<V, N>::splat([0.0; 2]); 4];
                 for i in 0..4 {
-                    values[i] =
-                        twiddled::<V, N, BACK>(rows[i].get(part), if BACK { 0 } else { i }, &w);
+                    let x = rows[i].get(part);
+                    values[i] = if BACK { x } else { x.twiddled::<false>(i, &w) };
                 }
                 values = butterfly::<V, N, 4, BACK>(values);
-                for i in 0..4 {
-                    rows[i].set(
-                        part,
-                        twiddled::<V, N, BACK>(values[i], if BACK { i } else { 0 }, &w),
-                    );
+                // Storing each part as soon as it is ready leaves room in the registers for the twiddles.
+                for (i, x) in values.into_iter().enumerate() {
+                    rows[i].set(part, if BACK { x.twiddled::<true>(i, &w) } else { x });
                 }
             }
         }
