@@ -81,7 +81,10 @@ fn every_longer_size_agrees_with_gmp_when_full() {
 
 #[test]
 fn operands_may_end_anywhere() {
-    let size = Size::all(1).nth(1).unwrap();
+    // One whole batch, and part of another.
+    let size = Size::all(1)
+        .find(|size| size.rows > columns::BATCH)
+        .unwrap();
     let (plan, mut random) = (Plan::with(size, 0, all_kernels()[0]), Seeded(2));
     for bits in 1..size.room() as u32 {
         let (a, b) = (random.bits(bits), random.bits(bits / 2 + 1));
