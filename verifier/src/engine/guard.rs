@@ -10,8 +10,8 @@ use crate::Error;
 
 /// How many wrong products are redone before the machine is given up on.
 pub(super) const FORGIVEN: u32 = 3;
-/// How many of a number's words are summed between two divisions.
-const BLOCK: usize = 128;
+/// How many of a number's words are summed between two divisions, which are slow on some processors.
+const BLOCK: usize = 512;
 
 /// Tests claims a·b = q·n + r·unit modulo a prime that no certificate can know in advance.
 pub(super) struct Guard {
@@ -111,7 +111,7 @@ mod tests {
         let (guard, other) = [3, 3].map(|n| Guard::new(&n.into(), Integer::ONE)).into();
         assert_ne!(guard.prime, other.prime);
         assert_eq!(guard.prime.ilog2(), 60);
-        for bits in (1..20_000).step_by(63) {
+        for bits in (1..3 * 64 * BLOCK as u32).step_by(63) {
             for a in [ones(bits), Seeded(11).bits(bits), -ones(bits - 1)] {
                 assert_eq!(guard.residue(&a).0, a % guard.prime);
             }
