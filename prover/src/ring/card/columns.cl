@@ -13,9 +13,8 @@ typedef struct {
 
 // The block of a modulus's tables. `tables.rs` writes it.
 typedef struct {
-    // The largest round-off and the largest value, as the high words of doubles. Those order as the
-    // doubles do, with NaN on top.
-    uint error, size;
+    // Zero until a round-off or a value has been too large.
+    uint alarm;
     double rest_of_line[15];
     Matrix weight[RUNS], unweight[RUNS];
     Base usual[2], last[RUNS];
@@ -27,6 +26,7 @@ typedef struct {
 // Adding this and taking it away rounds to an integer.
 #define MAGIC 6755399441055744.0
 
+// The high word of |x|. These order as the doubles do, with NaN on top.
 INLINE uint magnitude(double x) { return (uint)(as_ulong(x) >> 32) & 0x7fffffff; }
 
 INLINE Point apply(Matrix m, Point a) {
@@ -88,8 +88,8 @@ INLINE void carry(Point *x, global const Tables *restrict tables, local double *
     }
 }
 
-// Unweights and rounds the values of a column, and keeps the extremes.
-INLINE void round_off(Point *x, global const Tables *restrict tables, global Tables *restrict watch, uint c) {
+// Unweights and rounds the values of a column, and says whether that was safe.
+INLINE bool round_off(Point *x, global const Tables *restrict tables, uint c) {
     double scale = tables->scale_and_base[c].x;
     uint error = 0, size = 0;
     EACH(run, RUNS) {
@@ -99,8 +99,7 @@ INLINE void round_off(Point *x, global const Tables *restrict tables, global Tab
         error = max(error, max(magnitude(off.x), magnitude(off.y)));
         size = max(size, max(magnitude(x[run].x), magnitude(x[run].y)));
     }
-    if (error > watch->error) atomic_max(&watch->error, error);
-    if (size > watch->size) atomic_max(&watch->size, size);
+    return error <= magnitude(LARGEST_ERROR) && size <= magnitude(LARGEST_VALUE);
 }
 
 // If it CLOSES, takes the product that the row pass left in target. Otherwise it takes the digits of
@@ -118,11 +117,12 @@ KERNEL(columns, TILE) {
     Point x[ROWS], twist[ROWS];
     twists(twist, tables->factor[c], roots + COLUMN_ROOTS + c);
     if (task.flags & CLOSES) {
-        uint at = ITEM < HALO ? COLUMNS + HALO * tile + ITEM : c;
+        // An item that does not own its column reads the copy, which this pass leaves alone.
+        uint at = owns ? c : COLUMNS + (ITEM < HALO ? HALO * tile + ITEM : HALO - 1);
         EACH(r, ROWS) x[r] = mul(target[r * STRIDE + at], twist[r]);
         if (CYCLIC) tangle(x);
         dft_column(x);
-        round_off(x, tables, (global Tables *)(arena + BLOCK(task.tables)), c);
+        if (!round_off(x, tables, c)) atomic_or(&((global Tables *)(arena + BLOCK(task.tables)))->alarm, 1);
     } else {
         global const Point *source = arena + BLOCK(task.source), *other = arena + BLOCK(task.other);
         EACH(run, RUNS) x[run] = scale_add(task.sign, other[run * STRIDE + c], source[run * STRIDE + c]);

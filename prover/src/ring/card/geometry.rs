@@ -4,7 +4,7 @@ use std::fmt::Write;
 
 use super::script::{CLOSES, OPENS, Pass};
 use crate::ring::complex::Complex;
-use crate::ring::modulus::{Convolution, Grid, Modulus, fits};
+use crate::ring::modulus::{Convolution, Grid, LARGEST_ERROR, LARGEST_VALUE, Modulus, fits};
 
 /// The points of a column. With a power of two for the rows, no length is over 1/5 above the one before.
 const RUNS: [usize; 6] = [8, 9, 10, 12, 14, 15];
@@ -241,6 +241,8 @@ impl Geometry {
         ] {
             let _ = writeln!(source, "#define {name} {value}");
         }
+        let _ = writeln!(source, "#define LARGEST_ERROR {LARGEST_ERROR:e}");
+        let _ = writeln!(source, "#define LARGEST_VALUE {LARGEST_VALUE:e}");
         source += "#define RUN_ROOT_PARTS";
         for part in (0..2 * self.runs).flat_map(|i| Complex::root(i, 2 * self.runs).parts()) {
             let _ = write!(source, " {part:e},");

@@ -11,7 +11,6 @@ use super::products::{row_tasks, spare_blocks};
 use super::script::{CLOSES, OPENS, Pass, Script, Task};
 use super::tables;
 use crate::ring::machine::{Fault, Machine};
-use crate::ring::modulus::{LARGEST_ERROR, LARGEST_VALUE};
 use crate::ring::program::{Program, is_read};
 
 /// The ticks between two settlements. More would hide the transfers better, but delay an interruption.
@@ -107,9 +106,7 @@ impl Remote {
         script.downloads.push((self.tables, 1));
         let outcome = self.lane.run(script).map_err(Fault::Unable);
         let outcome = outcome.and_then(|mut downloads| {
-            let watch = downloads.pop().map_or(f64::NAN, |watch| watch[0]);
-            let [error, size] = tables::extremes(watch);
-            let is_safe = error <= LARGEST_ERROR && size <= LARGEST_VALUE;
+            let is_safe = downloads.pop().is_some_and(|alarm| alarm[0].to_bits() == 0);
             is_safe.then_some(downloads).ok_or(Fault::Imprecise)
         });
         outcome.unwrap_or_else(|fault| {

@@ -4,8 +4,8 @@ use super::geometry::Geometry;
 use crate::ring::complex::{Complex, divider, invert, with_images};
 use crate::ring::modulus::{Convolution, Layout};
 
-/// The doubles at the start of a modulus's tables that the kernels write to: a cache line.
-const WATCH: usize = 16;
+/// The doubles at the start of a modulus's tables for the kernels' alarm, which has a cache line to itself.
+const ALARM: usize = 16;
 
 /// The roots that all numbers of a geometry share: for the rows, the columns, and the folds.
 pub(super) fn roots(geometry: Geometry) -> Vec<f64> {
@@ -77,7 +77,7 @@ pub(super) fn of_modulus(layout: &dyn Layout, geometry: Geometry) -> Vec<f64> {
     };
     let factors: Vec<_> = columns.map(|c| layout.column_weight(c) * turn(c)).collect();
 
-    let mut tables = vec![0.0; WATCH];
+    let mut tables = vec![0.0; ALARM];
     tables.extend(runs.clone().flat_map(weight));
     tables.extend(runs.clone().flat_map(unweight));
     let bases = layout.usual_bases().into_iter().chain(runs.map(last_base));
@@ -89,11 +89,6 @@ pub(super) fn of_modulus(layout: &dyn Layout, geometry: Geometry) -> Vec<f64> {
         tables.extend([scale, base.unwrap_or(0).into()]);
     }
     tables
-}
-
-/// The largest round-off and the largest value that the first double of the tables records.
-pub(super) fn extremes(watch: f64) -> [f64; 2] {
-    [watch.to_bits() << 32, watch.to_bits() >> 32 << 32].map(f64::from_bits)
 }
 
 /// Where each coordinate of each digit lies in a buffer, lowest first.

@@ -2,7 +2,7 @@
 
 use super::real::{FAMILIES, neighbour};
 use super::*;
-use crate::ring::card::{Geometry, Need};
+use crate::ring::card::{Geometry, Need, Remote};
 
 fn card(tuning: Tuning) -> &'static Card {
     Box::leak(Box::new(Card::first(tuning)))
@@ -96,6 +96,27 @@ fn each_length_holds_its_largest_numbers() {
     }
 }
 
+/// The simulator is slow, and reports what it finds on standard error.
+#[test]
+#[ignore = "scripts/test-kernels runs it on Oclgrind"]
+fn simulated_kernels_agree() {
+    let usual = card(Tuning::default());
+    assert!(usual.name().contains("Oclgrind"));
+    // Which tasks share a launch is the same at every length.
+    check_complex(usual, J, 8, 16);
+    let folding = card(Tuning {
+        longest_row: 16,
+        tile: 32,
+        ..Tuning::default()
+    });
+    // To open a length is to run each of its kernels against GMP.
+    assert_stayed(on_card(usual, quotient_near(J, 150_001), 8 * 512));
+    assert_stayed(on_card(folding, quotient_near(F, 12_001), 10 * 64));
+    for family in &FAMILIES[..3] {
+        assert_stayed(on_card(folding, neighbour(*family, 16_003), 9 * 64));
+    }
+}
+
 #[test]
 fn edge_values_come_back() {
     let card = card(Tuning::default());
@@ -107,6 +128,22 @@ fn edge_values_come_back() {
         }
         pair.check(|ring| ring.add(X, UNWRITTEN));
         assert_stayed((geometry, pair));
+    }
+}
+
+#[test]
+fn a_round_off_or_a_value_that_hides_one_raises_the_alarm() {
+    let card = card(Tuning::default());
+    for digit in [1.0, 0.5, f64::NAN, f64::INFINITY, 1e200, 1e60] {
+        let (geometry, mut pair) = on_card(card, quotient_near(J, 5001), 0);
+        let engine = pair.engine_of::<Remote>();
+        let mut digits = vec![1.0; 2 * geometry.size()];
+        digits[77] = digit;
+        let digits = engine.machine.load(&digits);
+        engine.write(X, digits);
+        engine.mul(X, Z);
+        let expected = (digit != 1.0).then_some(Fault::Imprecise);
+        assert_eq!(engine.settle().err(), expected, "{digit}");
     }
 }
 
