@@ -50,11 +50,12 @@ pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     args.run.writing(&output);
     let certificate = read_certificate(&args.certificate)?;
     let number = Number::of_certificate(&certificate)?;
-    let stored = hinting::run(Request {
+    let request = Request {
         depth: args.depth,
         checkpoint: args.checkpoint,
-        ..args.run.hint_request(&number, &certificate, &output)
-    })?;
+        ..Request::new(&number, &certificate, &output, args.run.ring_options())
+    };
+    let stored = hinting::run(request, &|name, file| args.run.open(name, file))?;
     let mut object = result_object("hinted", &number);
     object["certificate"] = args.certificate.to_string_lossy().into();
     args.run

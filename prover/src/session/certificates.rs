@@ -1,4 +1,4 @@
-//! Storing a certificate that the prover has made. Each function returns the bytes of the file.
+//! Storing a certificate that the prover has made.
 //!
 //! The same proof may be there already, under another true formula or none, as other releases and
 //! spellings give: that file stays.
@@ -12,6 +12,30 @@ use super::progress::say;
 use super::store::{self, Batch};
 use crate::prove::encode;
 use crate::{Error, Number};
+
+/// A certificate's file.
+pub(crate) struct Stored {
+    pub bytes: Vec<u8>,
+    /// What the result says was done to it.
+    pub verb: &'static str,
+}
+
+impl Stored {
+    /// The file of an `old` certificate, which stays.
+    pub(crate) fn kept(old: &Certificate) -> Result<Self, Error> {
+        let (bytes, verb) = (encode(old)?, "kept");
+        Ok(Self { bytes, verb })
+    }
+
+    /// The file of a `new` certificate, unless its `twin` differs and so stays in its place.
+    fn of(new: &Certificate, twin: Option<Certificate>) -> Result<Self, Error> {
+        if let Some(old) = twin.filter(|old| old != new) {
+            return Self::kept(&old);
+        }
+        let (bytes, verb) = (encode(new)?, "wrote");
+        Ok(Self { bytes, verb })
+    }
+}
 
 /// Whether a certificate's formula, if any, is true, and it has at least these notes.
 pub(crate) fn is_true_with(old: &Certificate, notes: &BTreeMap<String, String>) -> bool {
@@ -36,15 +60,14 @@ fn twin(path: &Path, new: &Certificate) -> Result<Option<Certificate>, Error> {
     Ok(old)
 }
 
-fn bytes(path: &Path, new: &Certificate) -> Result<Vec<u8>, Error> {
-    let old = twin(path, new)?.filter(|old| old.notes == new.notes);
-    encode(old.as_ref().unwrap_or(new))
+fn planned(path: &Path, new: &Certificate) -> Result<Stored, Error> {
+    Stored::of(new, twin(path, new)?.filter(|old| old.notes == new.notes))
 }
 
 /// Writes the file. Any other content at `path` is an error.
-pub(crate) fn store(path: &Path, certificate: &Certificate) -> Result<Vec<u8>, Error> {
-    let bytes = bytes(path, certificate)?;
-    store::create(path, &bytes).map(|()| bytes)
+pub(crate) fn store(path: &Path, certificate: &Certificate) -> Result<Stored, Error> {
+    let stored = planned(path, certificate)?;
+    store::create(path, &stored.bytes).map(|()| stored)
 }
 
 /// As [`store()`], for one file of many.
@@ -52,27 +75,27 @@ pub(crate) fn store_in(
     batch: &mut Batch,
     path: &Path,
     certificate: &Certificate,
-) -> Result<Vec<u8>, Error> {
-    let bytes = bytes(path, certificate)?;
-    batch.create(path, &bytes).map(|()| bytes)
+) -> Result<Stored, Error> {
+    let stored = planned(path, certificate)?;
+    batch.create(path, &stored.bytes).map(|()| stored)
 }
 
 /// Writes the file under a name that the program chose. The same proof stays even with more notes,
 /// and anything else at `path` is kept under another name.
-pub(crate) fn store_displacing(path: &Path, certificate: &Certificate) -> Result<Vec<u8>, Error> {
+pub(crate) fn store_displacing(path: &Path, certificate: &Certificate) -> Result<Stored, Error> {
     if path.is_file()
         && let Some(old) = twin(path, certificate)?
     {
-        return encode(&old);
+        return Stored::of(certificate, Some(old));
     }
-    let bytes = encode(certificate)?;
+    let new = Stored::of(certificate, None)?;
     // Another process may have stored these very bytes a moment ago.
-    match store::create(path, &bytes) {
+    match store::create(path, &new.bytes) {
         Err(Error::Input(_)) => {
             store::set_aside(path, "is not the proof that was just made")?;
-            store::create(path, &bytes)
+            store::create(path, &new.bytes)
         }
         stored => stored,
     }
-    .map(|()| bytes)
+    .map(|()| new)
 }

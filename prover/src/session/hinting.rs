@@ -1,15 +1,13 @@
 //! From a certificate to the file of its hint.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
-use std::time::Duration;
 
 use pomcert_format::{Certificate, Hint};
 
+use super::Session;
 use super::checkpoint::{self, Checkpoint, beside, default_path};
 use super::place::with_suffix;
 use super::shelf::FileShelf;
-use super::{Session, Watch};
 use crate::math::bytes::sha256;
 use crate::methods::pomerance::hint::{self, Plan};
 use crate::ring::RingOptions;
@@ -28,13 +26,31 @@ pub(crate) struct Request<'a> {
     pub output: &'a Path,
     /// Where its checkpoint goes, if not beside it.
     pub checkpoint: Option<PathBuf>,
-    /// The time between checkpoints.
-    pub interval: Duration,
     /// The threads and their kernel.
     pub ring: RingOptions,
-    /// Where a job among several reports its progress. Without it, the hint shows its own.
-    pub watch: Option<Arc<Watch>>,
 }
+
+impl<'a> Request<'a> {
+    /// At a good depth, with the checkpoint beside the hint.
+    pub(crate) fn new(
+        number: &'a Number,
+        certificate: &'a Certificate,
+        output: &'a Path,
+        ring: RingOptions,
+    ) -> Self {
+        Self {
+            number,
+            certificate,
+            depth: None,
+            output,
+            checkpoint: None,
+            ring,
+        }
+    }
+}
+
+/// Opens a session under a name: one with its own display, or one among a runner's others.
+pub(crate) type Opener<'a> = dyn Fn(&str, Checkpoint) -> Result<Session, Error> + 'a;
 
 /// A hint that is on disk, and has passed the prover's check.
 pub(crate) struct Stored {
@@ -81,7 +97,7 @@ pub(crate) fn require_apart(checkpoint: &Path, others: &[(&str, &Path)]) -> Resu
 }
 
 /// Makes, checks and stores the hint. One that is there is checked and kept, and never replaced.
-pub(crate) fn run(request: Request) -> Result<Stored, Error> {
+pub(crate) fn run(request: Request, open: &Opener) -> Result<Stored, Error> {
     let Request {
         number,
         certificate,
@@ -127,10 +143,7 @@ pub(crate) fn run(request: Request) -> Result<Stored, Error> {
 
     store::require_writable(output)?;
     let checkpoint = Checkpoint::claim(path.clone(), &identity)?;
-    let mut session = Session::open(&number.to_string(), checkpoint, request.interval)?;
-    if let Some(watch) = request.watch {
-        session = session.watched_by(watch);
-    }
+    let mut session = open(&number.to_string(), checkpoint)?;
     let mut shelf = FileShelf::open(points(&path), &identity, &plan.n)?;
     let made = hint::make(ring.as_mut(), &plan, &mut shelf, &mut session);
     session.clear();
@@ -150,7 +163,11 @@ pub(crate) fn run(request: Request) -> Result<Stored, Error> {
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+    use std::time::Duration;
+
     use super::*;
+    use crate::session::watch::Watch;
     use crate::{Options, Verdict};
 
     #[test]
@@ -162,15 +179,9 @@ mod tests {
         let (directory, watch) = (tempfile::tempdir().unwrap(), Arc::<Watch>::default());
         let output = directory.path().join("J7729.hint");
         watch.stop();
-        let outcome = run(Request {
-            number: &number,
-            certificate: &certificate,
-            depth: None,
-            output: &output,
-            checkpoint: None,
-            interval: Duration::from_secs(60),
-            ring: RingOptions::default(),
-            watch: Some(watch.clone()),
+        let request = Request::new(&number, &certificate, &output, RingOptions::default());
+        let outcome = run(request, &|name, checkpoint| {
+            Ok(Session::open(name, checkpoint, Duration::MAX)?.watched_by(watch.clone()))
         });
         assert!(matches!(outcome, Err(Error::Interrupted)));
         assert!(!output.exists());

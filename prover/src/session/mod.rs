@@ -28,7 +28,7 @@ use self::checkpoint::Checkpoint;
 use self::meter::Meter;
 use self::progress::say;
 use self::stages::Stages;
-pub(crate) use self::watch::Watch;
+use self::watch::Watch;
 use crate::Error;
 use crate::monitor::{Monitor, State};
 

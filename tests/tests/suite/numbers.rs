@@ -160,6 +160,8 @@ fn a_certificate_with_another_true_formula_is_no_clash() {
             result["sha256"],
             dir.pomverify(&[name, "--json"]).exits(0).json()["sha256"]
         );
+        let line = dir.pomprove(&command[..4]).exits(0).stdout;
+        assert!(line.contains(&format!("kept {name}")), "{line}");
 
         let mut lying = Certificate::decode(&old).unwrap();
         lying.formula = Some("2^7-1".into());

@@ -19,7 +19,7 @@ use crate::ring::{Device, Fleet, Kernel, RingOptions};
 use crate::session::checkpoint::Checkpoint;
 use crate::session::progress::say;
 use crate::session::runner::Crew;
-use crate::session::{Session, escape, hinting, store};
+use crate::session::{Session, escape, store};
 use crate::{Error, Number};
 
 /// The flags of every long-running command.
@@ -103,27 +103,12 @@ impl RunArgs {
         number: &Number,
         path: PathBuf,
     ) -> Result<Session, Error> {
-        let checkpoint = claim(task, number, path)?;
-        Session::open(&number.to_string(), checkpoint, self.checkpoint_interval)
+        self.open(&number.to_string(), claim(task, number, path)?)
     }
 
-    /// The request for a certificate's hint, at a good depth.
-    pub(crate) fn hint_request<'a>(
-        &self,
-        number: &'a Number,
-        certificate: &'a Certificate,
-        output: &'a Path,
-    ) -> hinting::Request<'a> {
-        hinting::Request {
-            number,
-            certificate,
-            depth: None,
-            output,
-            checkpoint: None,
-            interval: self.checkpoint_interval,
-            ring: self.ring_options(),
-            watch: None,
-        }
+    /// The session of a job that has the terminal to itself.
+    pub(crate) fn open(&self, name: &str, checkpoint: Checkpoint) -> Result<Session, Error> {
+        Session::open(name, checkpoint, self.checkpoint_interval)
     }
 
     /// Prints one result: `object` with `--json`, else `text`.

@@ -140,7 +140,7 @@ struct Importer<'a> {
     into_directory: bool,
     batch: Batch,
     /// The files of the batch.
-    written: Vec<PathBuf>,
+    written: Vec<(&'static str, PathBuf)>,
     /// The names that this run has given, in lower case.
     stems: BTreeSet<String>,
 }
@@ -239,14 +239,17 @@ impl Importer<'_> {
         if !self.into_directory || matches!(proof, Pending::Long(..)) {
             store::require_writable(&path)?;
         }
-        match proof {
-            Pending::Stated(certificate) => self.batch.create(&path, &encode(&certificate)?)?,
+        let verb = match proof {
+            Pending::Stated(certificate) => {
+                self.batch.create(&path, &encode(&certificate)?)?;
+                "wrote"
+            }
             Pending::Converted(certificate) => {
-                certificates::store_in(&mut self.batch, &path, &certificate)?;
+                certificates::store_in(&mut self.batch, &path, &certificate)?.verb
             }
             Pending::Long(number, triple) => return self.store_long(&number, triple, &path),
-        }
-        self.written.push(path);
+        };
+        self.written.push((verb, path));
         Ok(())
     }
 
@@ -295,18 +298,20 @@ impl Importer<'_> {
         let completed = self.complete(number, triple, &mut session);
         session.clear();
         let stored = certificates::store(path, &completed?);
-        session.conclude(stored.and_then(|_| self.report(path)))
+        session.conclude(stored.and_then(|stored| self.report(stored.verb, path)))
     }
 
     fn flush(&mut self) -> Result<(), Error> {
         std::mem::take(&mut self.batch).commit()?;
         let written = std::mem::take(&mut self.written);
-        written.iter().try_for_each(|path| self.report(path))
+        written
+            .iter()
+            .try_for_each(|(verb, path)| self.report(verb, path))
     }
 
-    fn report(&self, path: &Path) -> Result<(), Error> {
+    fn report(&self, verb: &str, path: &Path) -> Result<(), Error> {
         let path = path.to_string_lossy();
         let object = serde_json::json!({ "verdict": "unchecked", "certificate": path });
-        (self.args.run).report(&format!("wrote {path}; check it with pomverify"), &object)
+        (self.args.run).report(&format!("{verb} {path}; check it with pomverify"), &object)
     }
 }

@@ -1,14 +1,11 @@
 //! The steps of proving one number, alone or in a list.
 
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
 use pomcert_format::{Certificate, Hint, Pomerance, Proof, limits};
 
 use crate::cli::common::list::Outcome;
-use crate::cli::common::{
-    RunArgs, prime_words, remark_on_composite, result_object, undecided_result,
-};
+use crate::cli::common::{prime_words, remark_on_composite, result_object, undecided_result};
 use crate::cli::hint;
 use crate::math::bytes::{nat, sha256};
 use crate::methods::chain::ecpp;
@@ -17,12 +14,13 @@ use crate::methods::pomerance::hint::why_none;
 use crate::number::Form;
 use crate::prove::{encode, prove_on};
 use crate::ring::RingOptions;
+use crate::session::Session;
+use crate::session::certificates::Stored;
 use crate::session::checkpoint::{self, beside};
-use crate::session::{Session, Watch, hinting};
+use crate::session::hinting::{self, Opener};
 use crate::{Error, Method, Number, Options, Reason, Verdict};
 
 pub(super) struct Job<'a> {
-    pub run: &'a RunArgs,
     pub number: &'a Number,
     pub options: &'a Options,
     pub ring: RingOptions,
@@ -96,13 +94,13 @@ impl Job<'_> {
     pub(super) fn outcome(
         &self,
         (verdict, device): (&Verdict, &str),
-        store: fn(&Path, &Certificate) -> Result<Vec<u8>, Error>,
+        store: fn(&Path, &Certificate) -> Result<Stored, Error>,
     ) -> Result<Outcome, Error> {
         let number = self.number;
         let (words, mut object) = match verdict {
             Verdict::Prime(certificate) => {
-                let bytes = store(self.output, certificate)?;
-                return Ok(self.prime(certificate, &bytes, ("wrote", device)));
+                let stored = store(self.output, certificate)?;
+                return Ok(self.prime(certificate, &stored, device));
             }
             Verdict::Composite(reason) => {
                 remark_on_composite(number);
@@ -122,17 +120,17 @@ impl Job<'_> {
         Ok(Outcome { text, object })
     }
 
-    /// The outcome for a prime whose file has these `bytes`. `verb` says what was done to the file.
+    /// The outcome for a prime whose certificate is stored.
     pub(super) fn prime(
         &self,
         certificate: &Certificate,
-        bytes: &[u8],
-        (verb, device): (&str, &str),
+        stored: &Stored,
+        device: &str,
     ) -> Outcome {
-        let (words, mut object) = prime_words(self.number, verb, self.output);
+        let (words, mut object) = prime_words(self.number, stored.verb, self.output);
         object["device"] = device.into();
         object["kind"] = certificate.proof.kind().into();
-        object["sha256"] = sha256(bytes).into();
+        object["sha256"] = sha256(&stored.bytes).into();
         let text = format!("{} is {words}", self.number.with_formula());
         Outcome { text, object }
     }
@@ -142,18 +140,15 @@ impl Job<'_> {
         &self,
         certificate: &Certificate,
         outcome: &mut Outcome,
-        watch: Option<Arc<Watch>>,
+        open: &Opener,
     ) -> Result<String, Error> {
         let (number, path) = (self.number, self.hint_path());
         if let Some(why) = why_none(certificate) {
             outcome.object["no_hint"] = why.clone().into();
             return Ok(format!("{number} gets no hint: {why}"));
         }
-        let stored = hinting::run(hinting::Request {
-            ring: self.ring,
-            watch,
-            ..self.run.hint_request(number, certificate, &path)
-        })?;
+        let request = hinting::Request::new(number, certificate, &path, self.ring);
+        let stored = hinting::run(request, open)?;
         Ok(hint::describe(number, &stored, &mut outcome.object))
     }
 }

@@ -18,6 +18,7 @@ use crate::cli::common::{RunArgs, claim, counted};
 use crate::math::bytes::{nat, sha256};
 use crate::prove::encode;
 use crate::ring::PROCESSOR;
+use crate::session::certificates::Stored;
 use crate::session::checkpoint::{beside, default_path};
 use crate::session::journal::Journal;
 use crate::session::list::{Item, List};
@@ -39,7 +40,6 @@ pub(super) fn path_in(directory: &Path, item: &Item, number: &Number) -> PathBuf
 }
 
 struct Many<'a> {
-    run: &'a RunArgs,
     options: &'a Options,
     hint: bool,
     directory: &'a Path,
@@ -55,7 +55,6 @@ pub(super) fn prove(
     require_distinct_labels(list)?;
     fs::create_dir_all(directory).map_err(Error::io("create", directory))?;
     let many = Many {
-        run,
         options,
         hint,
         directory,
@@ -113,7 +112,6 @@ impl Many<'_> {
         }
         let output = path_in(self.directory, item, &number);
         let job = Job {
-            run: self.run,
             number: &number,
             options: self.options,
             ring: worker.ring_options(),
@@ -126,7 +124,7 @@ impl Many<'_> {
         let checkpoint = claim("prove", &number, job.checkpoint.into())?;
         let (certificate, mut outcome) = match self.proved(&number, &output)? {
             Some(old) => {
-                let mut outcome = job.prime(&old, &encode(&old)?, ("kept", PROCESSOR));
+                let mut outcome = job.prime(&old, &Stored::kept(&old)?, PROCESSOR);
                 outcome.object["kept"] = true.into();
                 (old, outcome)
             }
@@ -149,7 +147,8 @@ impl Many<'_> {
             }
         };
         if self.hint {
-            let words = job.add_hint(&certificate, &mut outcome, Some(worker.watch()))?;
+            let open = |name: &str, file| worker.session(name, file);
+            let words = job.add_hint(&certificate, &mut outcome, &open)?;
             outcome.text = format!("{}; {words}", outcome.text);
         }
         Ok(Ok(outcome))

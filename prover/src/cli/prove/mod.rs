@@ -172,7 +172,6 @@ fn prove_one(args: &Args, options: &Options, item: &Item) -> Result<Status, Erro
     let checkpoint = checkpoint.unwrap_or_else(|| beside(&output, default_name));
     let (run, number) = (&args.run, &number);
     let job = Job {
-        run,
         number,
         options,
         ring: run.ring_options(),
@@ -196,7 +195,8 @@ fn prove_one(args: &Args, options: &Options, item: &Item) -> Result<Status, Erro
             if !run.json {
                 outcome.clone().report(item, run)?;
             }
-            outcome.text = job.add_hint(certificate, &mut outcome, None)?;
+            let open = |name: &str, file| run.open(name, file);
+            outcome.text = job.add_hint(certificate, &mut outcome, &open)?;
             Ok(outcome.report(item, run)?)
         }
         (stored, _) => stored.and_then(|outcome| outcome.report(item, run)),

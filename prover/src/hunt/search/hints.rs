@@ -57,15 +57,6 @@ pub(crate) fn supply<News>(
     } else if certificate.n.bits() > WORTH_SAYING_BITS {
         say(&format!("making the hint of {number}"));
     }
-    let request = hinting::Request {
-        number,
-        certificate,
-        depth: None,
-        output,
-        checkpoint: None,
-        interval: worker.interval(),
-        ring: worker.ring_options(),
-        watch: Some(worker.watch()),
-    };
-    hinting::run(request).map(Some)
+    let request = hinting::Request::new(number, certificate, output, worker.ring_options());
+    hinting::run(request, &|name, file| worker.session(name, file)).map(Some)
 }

@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 use std::sync::mpsc::SyncSender;
-use std::time::Duration;
 
 use super::queue::{Keys, Queue};
 use super::{Crew, Work};
@@ -84,11 +83,6 @@ impl<News> Worker<'_, News> {
         number.ring(&self.ring_options())
     }
 
-    /// The time between checkpoints.
-    pub(crate) fn interval(&self) -> Duration {
-        self.crew.interval
-    }
-
     /// Hands news to the thread that reports.
     pub(crate) fn tell(&self, news: News) {
         let _ = self.sender.send(news);
@@ -97,10 +91,10 @@ impl<News> Worker<'_, News> {
     /// As [`Session::open`]. The session counts towards the progress of the run, and stops with it.
     pub(crate) fn session(&self, name: &str, checkpoint: Checkpoint) -> Result<Session, Error> {
         let session = match self.crew.size() > MOST_SPEAKERS {
-            true => Session::open_quietly(name, checkpoint, self.interval())?,
-            false => Session::open(name, checkpoint, self.interval())?,
+            true => Session::open_quietly(name, checkpoint, self.crew.interval)?,
+            false => Session::open(name, checkpoint, self.crew.interval)?,
         };
-        Ok(session.watched_by(self.watch()))
+        Ok(session.watched_by(self.watch.clone()))
     }
 
     /// Runs `compute` in such a session, and then `store`, which is told whether any work was
@@ -117,11 +111,6 @@ impl<News> Worker<'_, News> {
             Err(Error::Interrupted) => Err(Error::Interrupted),
             result => session.conclude(result.and_then(|result| store(result, resumed))),
         }
-    }
-
-    /// What the runner sees of this job, and stops it by.
-    pub(crate) fn watch(&self) -> Arc<Watch> {
-        Arc::clone(self.watch)
     }
 
     #[cfg(test)]
