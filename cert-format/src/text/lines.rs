@@ -100,7 +100,7 @@ impl<R: Read> Lines<R> {
     }
 
     /// As [`new`](Self::new), for formats that have free text in any character set. Bytes that are
-    /// not UTF-8 become U+FFFD.
+    /// not UTF-8 become U+FFFD, and the no-break and other spaces of a web page become plain ones.
     pub fn lossy(source: R) -> Self {
         Self {
             lossy: true,
@@ -140,9 +140,10 @@ impl<R: Read> Lines<R> {
         if matches!(text, Cow::Owned(_)) && !self.lossy && is_spoiled() {
             return Err("the text is in a legacy character set: save it as UTF-8".into());
         }
+        let is_typeset_space = |c: char| self.lossy && !c.is_ascii() && c.is_whitespace();
         Ok(Some(Line {
             number: self.number,
-            text: text.into(),
+            text: text.replace(is_typeset_space, " "),
             ended,
         }))
     }

@@ -194,6 +194,8 @@ fn files_as_people_save_them_give_the_same_bytes() {
         "mpu.txt",
         "pari-ecpp.gp",
         "pari-n-minus-1.gp",
+        "pari-export0.txt",
+        "flint-native.txt",
     ] {
         let text = sample(name);
         import(&dir, &text).exits(0);
@@ -205,12 +207,13 @@ fn files_as_people_save_them_give_the_same_bytes() {
         let mut forms = vec![
             utf16,
             format!("\u{feff}{}", text.replace('\n', " \r\n")).into_bytes(),
+            text.replace(' ', "\u{a0}").into(),
         ];
         if name.ends_with(".gp") {
             let rows: Vec<_> = text.trim().as_bytes().chunks(37).collect();
             forms.extend([rows.join(&b'\n'), rows.join(&b"\\\n"[..])]);
             forms.push(format!("\\\\ a proof\n%1 = {};\n", text.trim()).into());
-        } else {
+        } else if !name.starts_with("pari") && !name.starts_with("flint") {
             let (before, after) = text.split_once("Made").unwrap();
             forms.push([before.as_bytes(), b"Cr\xe9\xe9", after.as_bytes()].concat());
             forms.push(
