@@ -17,6 +17,8 @@ const BASE: u32 = 3;
 const U: Reg = Reg(0);
 const PRODUCT: Reg = Reg(1);
 const CHECK: Reg = Reg(2);
+/// To set a register costs as much as hundreds of products, even for this value.
+const ONE: Reg = Reg(3);
 
 /// Up to this size one call to GMP takes milliseconds.
 const DIRECT_BITS: u32 = 2048;
@@ -90,7 +92,7 @@ impl<'a> Blocks<'a> {
     /// The new u, if the window that began at `start` and is now in the registers is right.
     fn check(&self, ring: &mut dyn Ring, window: Range<u32>, start: &Integer) -> Option<Integer> {
         let sum = self.sum(window);
-        ring.set(CHECK, &Integer::from(1));
+        ring.copy(CHECK, ONE);
         ring.power(
             CHECK,
             BASE,
@@ -123,6 +125,7 @@ pub(crate) fn checked_power(
         _ => (0, vec![Integer::from(1); 3]),
     };
     let mut checked = values[0].clone();
+    ring.set(ONE, Integer::ONE);
     ring.set(U, &values[1]);
     ring.set(PRODUCT, &values[2]);
 
@@ -151,6 +154,7 @@ pub(crate) fn checked_power(
                     }
                     in_a_row = 0;
                 }
+                ring.set(ONE, Integer::ONE);
                 ring.set(U, &checked);
             }
         }
