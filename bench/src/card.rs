@@ -16,6 +16,10 @@ use crate::timing::{race, residue, row, show, timed};
 
 /// The size of a hunt for a new record, against that of the record.
 const BEYOND: f64 = 1.26;
+/// What a squaring spends on each point. The instructions on doubles are counted in Clang's PTX for 10
+/// rows of 4,096, and each of the two launches reads and writes the point.
+const INSTRUCTIONS: f64 = 142.0;
+const BYTES: f64 = 64.0;
 
 fn setting<T: std::str::FromStr>(name: &str) -> Option<T> {
     let value = std::env::var(name).ok()?.parse().ok();
@@ -147,6 +151,26 @@ pub(crate) fn run() {
             known.is_err() || known.is_ok_and(|known| known == ours),
             "{made} differs"
         );
+    }
+}
+
+/// A squaring against the time that its arithmetic alone, or its traffic alone, would take at best.
+pub(crate) fn ceilings() {
+    let Some((device, _, from)) = subject() else {
+        return;
+    };
+    let (term, options) = (J.sequence.term(from), on_card(device, Tuning::default()));
+    let card = &Card::find(Tuning::default()).expect("a device")[device];
+    let most = card.ceilings().expect("the card serves");
+    let points = card.points(&term).expect("a transform") as f64;
+    let seconds = batched(&options, || ring_for(&term, &options)).expect("the card serves");
+    let what = format!("Square mod J({from}), in a batch");
+    for (unit, count, rate) in [
+        ("instructions", INSTRUCTIONS, most.instructions),
+        ("bytes", BYTES, most.bytes),
+    ] {
+        let ceiling = format!("Its {unit}, at {rate:.2e} a second");
+        row(&what, seconds, &ceiling, points * count / rate);
     }
 }
 

@@ -27,7 +27,7 @@ const RECORD: u32 = 1_111_930;
 
 type Section = (&'static str, fn());
 
-const SECTIONS: [Section; 17] = [
+const SECTIONS: [Section; 18] = [
     ("prover", || {
         [MEDIUM, RECORD].into_iter().for_each(prover::slices)
     }),
@@ -64,6 +64,7 @@ const SECTIONS: [Section; 17] = [
         [RECORD, 10 * RECORD].into_iter().for_each(memory::run)
     }),
     ("gpu", card::run),
+    ("ceilings", card::ceilings),
     ("tuning", card::tuning),
     ("chart", chart::run),
 ];

@@ -3,6 +3,7 @@
 //! Each number has its own thread, which writes its work into a [script](script). A [lane](lane)
 //! gathers the scripts of many numbers, and the kernels take them a tick at a time, all together.
 
+mod ceilings;
 mod driver;
 mod executor;
 mod geometry;
