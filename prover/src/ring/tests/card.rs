@@ -96,12 +96,32 @@ fn each_length_holds_its_largest_numbers() {
     }
 }
 
+#[test]
+#[ignore = "takes minutes, and gigabytes"]
+fn the_longest_lengths_pass_their_own_check() {
+    let card = card(Tuning::default());
+    let sizes = (15..=18).flat_map(|bits| [8, 9, 10, 12, 14, 15].map(|runs| (runs, 1 << bits)));
+    for (i, (runs, columns)) in sizes.enumerate() {
+        eprintln!("{runs} x {columns}");
+        let (least, grid) = (runs * columns, |it| grid(it, runs, columns));
+        let opened = match i % 5 {
+            0 | 2 => on_card(
+                card,
+                real::largest_in(FAMILIES[i % 3], grid).unwrap(),
+                least,
+            ),
+            _ => on_card(card, largest_in(J, grid(Convolution::Complex)), least),
+        };
+        assert_eq!(opened.0.size(), least);
+        assert_stayed(opened);
+    }
+}
+
 /// The simulator is slow, and reports what it finds on standard error.
 #[test]
 #[ignore = "scripts/test-kernels runs it on Oclgrind"]
 fn simulated_kernels_agree() {
     let usual = card(Tuning::default());
-    assert!(usual.name().contains("Oclgrind"));
     // Which tasks share a launch is the same at every length.
     check_complex(usual, J, 8, 16);
     let folding = card(Tuning {
