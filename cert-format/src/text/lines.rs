@@ -134,16 +134,19 @@ impl<R: Read> Lines<R> {
         if line.is_empty() && !ended {
             return Ok(None);
         }
-        let text = String::from_utf8_lossy(&line);
+        let mut text = String::from_utf8_lossy(&line);
         // After a quotation mark, what seems a comment may be inside a string.
         let is_spoiled = || uncommented(&text).contains(['\u{fffd}', '"']);
         if matches!(text, Cow::Owned(_)) && !self.lossy && is_spoiled() {
             return Err("the text is in a legacy character set: save it as UTF-8".into());
         }
-        let is_typeset_space = |c: char| self.lossy && !c.is_ascii() && c.is_whitespace();
+        if self.lossy && !text.is_ascii() {
+            let is_typeset_space = |c: char| !c.is_ascii() && c.is_whitespace();
+            text = text.replace(is_typeset_space, " ").into();
+        }
         Ok(Some(Line {
             number: self.number,
-            text: text.replace(is_typeset_space, " "),
+            text: text.into(),
             ended,
         }))
     }
