@@ -24,7 +24,7 @@ impl Stage {
 }
 
 #[derive(Default)]
-pub(crate) struct Watch {
+pub(super) struct Watch {
     stage: Mutex<Option<Stage>>,
     stop: AtomicBool,
 }

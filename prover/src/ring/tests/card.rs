@@ -82,13 +82,17 @@ fn a_row_that_is_folded_agrees() {
     assert_eq!(check_complex(card(tuning), F, 15, 512).folds, 2);
 }
 
+/// The runs and columns of each length whose columns are 2 to these powers, told as they come.
+fn lengths(bits: std::ops::RangeInclusive<u32>) -> impl Iterator<Item = (usize, usize)> {
+    let sizes = bits.flat_map(|bits| [8, 9, 10, 12, 14, 15].map(|runs| (runs, 1 << bits)));
+    sizes.inspect(|(runs, columns)| eprintln!("{runs} x {columns}"))
+}
+
 #[test]
 #[ignore = "compiles for most of an hour"]
 fn each_length_holds_its_largest_numbers() {
     let card = card(Tuning::default());
-    let sizes = (4..=14).flat_map(|bits| [8, 9, 10, 12, 14, 15].map(|runs| (runs, 1 << bits)));
-    for (i, (runs, columns)) in sizes.enumerate() {
-        eprintln!("{runs} x {columns}");
+    for (i, (runs, columns)) in lengths(4..=14).enumerate() {
         match i % 5 {
             0 | 2 => check_real(card, FAMILIES[i / 5 * 2 % 12 + i % 5 / 2], runs, columns),
             _ => drop(check_complex(card, SEQUENCES[i % 9], runs, columns)),
@@ -100,9 +104,7 @@ fn each_length_holds_its_largest_numbers() {
 #[ignore = "takes minutes, and gigabytes"]
 fn the_longest_lengths_pass_their_own_check() {
     let card = card(Tuning::default());
-    let sizes = (15..=18).flat_map(|bits| [8, 9, 10, 12, 14, 15].map(|runs| (runs, 1 << bits)));
-    for (i, (runs, columns)) in sizes.enumerate() {
-        eprintln!("{runs} x {columns}");
+    for (i, (runs, columns)) in lengths(15..=18).enumerate() {
         let (least, grid) = (runs * columns, |it| grid(it, runs, columns));
         let opened = match i % 5 {
             0 | 2 => on_card(
@@ -156,14 +158,9 @@ fn a_round_off_or_a_value_that_hides_one_raises_the_alarm() {
     let card = card(Tuning::default());
     for digit in [1.0, 0.5, f64::NAN, f64::INFINITY, 1e200, 1e60] {
         let (geometry, mut pair) = on_card(card, quotient_near(J, 5001), 0);
-        let engine = pair.engine_of::<Remote>();
-        let mut digits = vec![1.0; 2 * geometry.size()];
-        digits[77] = digit;
-        let digits = engine.machine.load(&digits);
-        engine.write(X, digits);
-        engine.mul(X, Z);
+        let outcome = multiply_with_digit(pair.engine_of::<Remote>(), geometry.size(), digit);
         let expected = (digit != 1.0).then_some(Fault::Imprecise);
-        assert_eq!(engine.settle().err(), expected, "{digit}");
+        assert_eq!(outcome.err(), expected, "{digit}");
     }
 }
 

@@ -241,6 +241,20 @@ fn the_ring_returns_to_its_first_length_after_patterned_digits() {
     assert!(!pair.stepped_up());
 }
 
+/// How a product ends whose first factor, of so many points, has this digit among ones.
+fn multiply_with_digit<M: Machine + 'static>(
+    engine: &mut Engine<M>,
+    points: usize,
+    digit: f64,
+) -> Result<(), Fault> {
+    let mut digits = vec![1.0; 2 * points];
+    digits[77] = digit;
+    let digits = engine.machine.load(&digits);
+    engine.write(X, digits);
+    engine.mul(X, Z);
+    engine.settle()
+}
+
 #[test]
 fn values_that_hide_their_round_off_are_refused() {
     let quotient = quotient_near(J, 5001);
@@ -248,12 +262,8 @@ fn values_that_hide_their_round_off_are_refused() {
         let mut pair = Pair::shortest(&quotient, routines);
         let engine = pair.engine();
         for poison in [f64::NAN, f64::INFINITY, 1e200, 1e30] {
-            let mut digits = vec![1.0; 2 * engine.machine.shape.digits()];
-            digits[77] = poison;
-            let digits = engine.machine.load(&digits);
-            engine.write(X, digits);
-            engine.mul(X, Z);
-            assert_eq!(engine.settle(), Err(Fault::Imprecise), "{poison}");
+            let outcome = multiply_with_digit(engine, engine.machine.shape.digits(), poison);
+            assert_eq!(outcome, Err(Fault::Imprecise), "{poison}");
         }
     }
 }
