@@ -57,7 +57,7 @@ impl Foreign {
         (lines.iter().find_map(headed)).or_else(|| Self::by_layout(&code(&lines)))
     }
 
-    fn by_layout(code: &str) -> Option<Self> {
+    pub(super) fn by_layout(code: &str) -> Option<Self> {
         let rows: Vec<&str> = (code.lines().map(str::trim))
             .filter(|row| !row.is_empty())
             .collect();
@@ -82,17 +82,24 @@ impl Foreign {
         } else if small || (value.starts_with('[') && is_nested(&rows.concat())) {
             Some(Self::Pari)
         } else {
-            (count_numbers(first) > Some(3)).then_some(Self::Sutherland)
+            let row = rows.get(usize::from(Self::Sutherland.is_header(first)))?;
+            (count_numbers(row) > Some(3)).then_some(Self::Sutherland)
         }
     }
 
-    /// Whether a line is the one with which a file of this format starts.
+    /// Whether a line is the one with which a file of this format starts. For Sutherland's that is a
+    /// row that names the columns, which most files lack.
     pub fn is_header(self, line: &str) -> bool {
         line.eq_ignore_ascii_case(match self {
             Self::Primo => "[PRIMO - Primality Certificate]",
             Self::Mpu => "[MPU - Primality Certificate]",
             Self::PrimoInput => "[Candidate]",
             Self::Titanix => "[TITANIX - Primality Certificate]",
+            Self::Sutherland => {
+                let names: Vec<_> = fields(line).take(4).collect();
+                let names = names.join(",").to_ascii_lowercase();
+                return matches!(names.as_str(), "p,a,x,o" | "p,a,x0,o");
+            }
             _ => return false,
         })
     }
@@ -123,7 +130,7 @@ impl Foreign {
 }
 
 /// The lines without their comments, of which PARI/GP has two more kinds.
-fn code(lines: &[Line]) -> String {
+pub(super) fn code(lines: &[Line]) -> String {
     // A line that is all comment opens no other, but it may close one.
     let is_remark = |row: &str| row.trim_start().starts_with(['#', '\\']) && !row.contains("*/");
     let rows = lines.iter().map(|line| line.text.as_str());
@@ -149,9 +156,12 @@ fn is_nested(text: &str) -> bool {
     })
 }
 
+fn fields(row: &str) -> impl Iterator<Item = &str> {
+    (row.split([',', ';', ' ', '\t', '"'])).filter(|field| !field.is_empty())
+}
+
 /// How many fields a row has, if all are decimal numbers.
 fn count_numbers(row: &str) -> Option<usize> {
-    let fields = (row.split([',', ';', ' ', '\t', '"'])).filter(|field| !field.is_empty());
     let digits = |field: &str| field.bytes().all(|b| b.is_ascii_digit());
-    fields.map(|field| digits(field).then_some(1)).sum()
+    fields(row).map(|field| digits(field).then_some(1)).sum()
 }

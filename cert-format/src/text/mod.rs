@@ -18,6 +18,7 @@ mod foreign;
 mod lines;
 mod pieces;
 mod spelling;
+mod titled;
 mod triples;
 
 use std::fmt;
@@ -27,6 +28,7 @@ pub use entries::{Entries, Entry, read_entry};
 pub use foreign::Foreign;
 pub use lines::{Line, Lines, decoded};
 pub use spelling::{NO_VALUE, Number, parse_number};
+pub use titled::proof_below_title;
 pub use triples::{Triple, Triples};
 
 /// Lines shorter than this were not broken by a wrap, unless a backslash says so.

@@ -9,7 +9,7 @@ pub(crate) mod unstable;
 
 use std::io::{self, Read};
 
-use pomcert_format::text::{Foreign, Lines};
+use pomcert_format::text::{Foreign, Line, Lines, proof_below_title};
 use pomcert_format::{Certificate, limits};
 use rug::Integer;
 
@@ -40,14 +40,14 @@ pub fn read(mut source: impl Read) -> Result<Imported, String> {
     let lines: Vec<_> = Lines::lossy(&head[..]).map_while(Result::ok).collect();
     let first = lines.iter().find(|line| !line.content().is_empty());
     let whole = io::Cursor::new(&head).chain(source);
-    let other = |what: &str| Ok(Imported::Other(what.into()));
     if first.is_some_and(|line| line.content().starts_with('{')) {
         return json::read(whole).map(|certificate| Imported::Certificate(Box::new(certificate)));
     }
     match Foreign::of(&head) {
         Some(format) if format.is_imported() => chain::read(format, whole).map(Imported::Chains),
         Some(format @ Foreign::PrimoInput) => {
-            other(&format!("it is {}, and holds no proof", format.name()))
+            let what = format!("it is {}, and holds no proof", format.name());
+            Ok(Imported::Other(what))
         }
         Some(format @ (Foreign::Gzip | Foreign::Archive | Foreign::Base64)) => {
             Err(format!("it is {}: unpack it first", format.name()))
@@ -57,12 +57,28 @@ pub fn read(mut source: impl Read) -> Result<Imported, String> {
             format.name()
         )),
         None if triple::is_likely(&lines) => triple::read(whole).map(Imported::Triples),
-        None => match (first, Lines::lossy(&head[..]).find_map(Result::err)) {
-            (_, Some(error)) => other(&error.cause),
-            (None, None) => other("it is empty, or has only comments"),
-            (Some(_), None) => other(&format!("its format is unknown; {READ}")),
+        None => match proof_below_title(&head) {
+            Some(error) => Err(error.to_string()),
+            None => Ok(Imported::Other(describe(&head, first))),
         },
     }
+}
+
+/// What a file is that holds no proof, from its start and its first line that is no comment.
+fn describe(head: &[u8], first: Option<&Line>) -> String {
+    match (first, Lines::lossy(head).find_map(Result::err)) {
+        (_, Some(error)) => error.cause,
+        (None, None) => "it is empty, or has only comments".into(),
+        (Some(line), None) => {
+            let start = excerpt(line.content());
+            format!("its format is unknown: it starts with {start}, and {READ}")
+        }
+    }
+}
+
+/// The start of some text, to quote in a message.
+fn excerpt(text: &str) -> String {
+    format!("{:?}", text.chars().take(30).collect::<String>())
 }
 
 /// The value of decimal digits, and of nothing else.

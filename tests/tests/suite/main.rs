@@ -19,3 +19,4 @@ mod sequence_j;
 mod sieve;
 mod small_numbers;
 mod spellings;
+mod titles;

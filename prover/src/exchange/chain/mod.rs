@@ -16,6 +16,7 @@ use pomcert_format::limits::MAX_DIGITS;
 use pomcert_format::text::{Foreign, Line, Lines};
 use rug::Integer;
 
+use super::excerpt;
 pub use links::Converted;
 
 /// What is wrong, and on which line.
@@ -136,9 +137,4 @@ fn by_halves(digits: &[u8], radix: u32) -> Integer {
     let (high, low) = digits.split_at(digits.len() / 2);
     let scale = Integer::from(Integer::u_pow_u(radix, low.len() as u32));
     by_halves(high, radix) * scale + by_halves(low, radix)
-}
-
-/// The start of some text, to quote in a message.
-fn excerpt(text: &str) -> String {
-    format!("{:?}", text.chars().take(30).collect::<String>())
 }

@@ -1,7 +1,7 @@
 //! Reads Andrew Sutherland's one-shot and short proofs, one to a line.
 
 use pomcert_format::Step;
-use pomcert_format::text::Line;
+use pomcert_format::text::{Foreign, Line};
 use rug::Integer;
 
 use super::links::{Converted, Links};
@@ -15,9 +15,16 @@ pub(super) fn read(lines: impl Iterator<Item = Parsed<Line>>) -> Parsed<Vec<Conv
     let mut proofs = Vec::new();
     for line in lines {
         let line = line?;
+        if Foreign::Sutherland.is_header(line.content()) {
+            continue;
+        }
         let numbers = row(line.content()).map_err(at_line(line.number))?;
         if let Some(p) = numbers.first() {
-            let links = levels(&numbers, line.number).map_err(at_line(line.number))?;
+            let links = levels(&numbers, line.number).map_err(|cause| match is_grouped(&numbers) {
+                true => format!("{cause}; if the numbers have thousands separators, remove them"),
+                false => cause,
+            });
+            let links = links.map_err(at_line(line.number))?;
             links.require_whole((!line.ended).then_some(line.number))?;
             proofs.push(links.finish(p, line.number)?);
         }
@@ -39,6 +46,11 @@ fn row(text: &str) -> Parsed<Vec<Integer>> {
         }
     }
     Ok(numbers)
+}
+
+/// Whether a row may be a few long numbers, which their separators have cut into many short ones.
+fn is_grouped(numbers: &[Integer]) -> bool {
+    numbers.len() >= 8 && numbers.iter().all(|number| *number < 1000)
 }
 
 /// `p,A,x,o`, and then either the large primes of o, or `A,x,o` for each further level.

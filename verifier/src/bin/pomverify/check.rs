@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::Path;
 
 use pomcert_format::limits::MAX_FILE_BYTES;
-use pomcert_format::text::Foreign;
+use pomcert_format::text::{Foreign, proof_below_title};
 use pomcert_format::{Certificate, Error as Malformed, Proof};
 use pomverify::{Check, Error, Monitor, Options};
 use sha2::{Digest, Sha256};
@@ -121,7 +121,14 @@ fn decode(input: &Input) -> Result<(Certificate, Seen), String> {
 /// Why a file that starts with `head` is refused, and what to do about it.
 fn explain(error: &Malformed, head: &[u8], path: &Path) -> String {
     let is_other = matches!(error, Malformed::TextFile | Malformed::NotACertificate);
-    match (error, is_other.then(|| Foreign::of(head)).flatten()) {
+    let format = is_other.then(|| Foreign::of(head)).flatten();
+    if is_other
+        && format.is_none()
+        && let Some(title) = proof_below_title(head)
+    {
+        return format!("{title}, and then use `pomprove import`");
+    }
+    match (error, format) {
         (_, Some(format)) if !format.is_imported() => {
             format!("this is {}, which Pomcert does not read", format.name())
         }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use pomcert_format::text::{Foreign, Triples};
+use pomcert_format::text::{Foreign, Triples, proof_below_title};
 use pomcert_format::{Certificate, Error as Malformed};
 
 /// The extensions of files that may have others inside.
@@ -71,5 +71,5 @@ fn is_proof_in_text(head: &[u8]) -> bool {
         let [p, a, x] = triple.digits.map(|digits| (digits.len(), digits));
         a < p && x < p && p.1.ends_with(['1', '3', '5', '7', '9'])
     });
-    is_foreign || is_json || is_triple
+    is_foreign || is_json || is_triple || proof_below_title(head).is_some()
 }
