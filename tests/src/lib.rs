@@ -25,6 +25,16 @@ pub fn repository() -> &'static Path {
     Path::new(concat!(env!("CARGO_MANIFEST_DIR"), "/.."))
 }
 
+/// The bytes of a file in `fixtures/`.
+pub fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(repository().join("fixtures").join(name)).unwrap()
+}
+
+/// The text of a file in `fixtures/`.
+pub fn fixture_text(name: &str) -> String {
+    String::from_utf8(fixture(name)).unwrap()
+}
+
 /// The path of `pomprove` or `pomverify`. Cargo does not build the programs of other packages
 /// for a test, so the first call does.
 pub fn program(name: &str) -> PathBuf {

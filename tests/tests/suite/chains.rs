@@ -3,14 +3,14 @@
 use std::fs;
 
 use pomcert_format::Certificate;
-use pomcert_tests::{Run, Sandbox, program, repository};
+use pomcert_tests::{Run, Sandbox, fixture_text, program, repository};
 use pomprove::unstable::exchange::{self, Imported};
 
 /// The prime of the Primo files and of `pari-ecpp.gp`.
 const N: &str = "2779511000286296068324069852162949715411257917";
 
 fn sample(name: &str) -> String {
-    fs::read_to_string(repository().join("fixtures/foreign").join(name)).unwrap()
+    fixture_text(&format!("foreign/{name}"))
 }
 
 fn import(dir: &Sandbox, text: impl AsRef<[u8]>) -> Run {

@@ -3,12 +3,8 @@
 use std::fs;
 
 use pomcert_format::{Certificate, Hint, Proof};
-use pomcert_tests::{Sandbox, decide_and_cross_check, program, repository};
+use pomcert_tests::{Sandbox, decide_and_cross_check, fixture, program};
 use pomprove::Options;
-
-fn fixture(name: &str) -> Vec<u8> {
-    fs::read(repository().join("fixtures").join(name)).unwrap()
-}
 
 /// A directory with the catalog's certificate of this name.
 fn with(name: &str) -> Sandbox {

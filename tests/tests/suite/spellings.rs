@@ -1,16 +1,10 @@
 //! The tables of spellings and of stored formulas, in both programs and in PARI/GP. Values are PARI/GP's.
 
-use std::fs;
-
 use pomcert_format::text::read_entry;
 use pomcert_format::{Certificate, formula};
-use pomcert_tests::{Sandbox, repository};
+use pomcert_tests::{Sandbox, fixture};
 use pomprove::Number;
 use serde_json::Value;
-
-fn fixture(name: &str) -> Vec<u8> {
-    fs::read(repository().join("fixtures").join(name)).unwrap()
-}
 
 fn table(name: &str, key: &str) -> Vec<Value> {
     let table: Value = serde_json::from_slice(&fixture(name)).unwrap();

@@ -2,11 +2,7 @@
 
 use std::fs;
 
-use pomcert_tests::{Sandbox, repository};
-
-fn fixture(name: &str) -> String {
-    fs::read_to_string(repository().join("fixtures").join(name)).unwrap()
-}
+use pomcert_tests::{Sandbox, fixture, fixture_text};
 
 /// A folder `in` with this text as `in/text`, beside a proof that `import` reads, and a folder
 /// `archive` with it beside a certificate.
@@ -17,8 +13,7 @@ fn folders(text: &str) -> Sandbox {
         dir.write(&format!("{folder}/text"), text);
     }
     dir.write("in/mpu", fixture("foreign/mpu.txt"));
-    let certificate = repository().join("fixtures/valid/M7.cbor");
-    fs::copy(certificate, dir.path("archive/M7.cbor")).unwrap();
+    dir.write("archive/M7.cbor", fixture("valid/M7.cbor"));
     dir
 }
 
@@ -34,7 +29,7 @@ fn a_title_hides_no_proof_in_a_folder() {
             "foreign/pari-export2-magma.txt",
             "bad-files/export.json",
         ]
-        .map(fixture),
+        .map(fixture_text),
     );
     proofs.push("2251799727348791,2203724144464311,723552360287451\n".into());
     proofs.push("2305843009213693951,0,4\n".into());
@@ -55,7 +50,7 @@ fn a_title_hides_no_proof_in_a_folder() {
 
 #[test]
 fn tables_logs_and_documents_are_no_proofs() {
-    let example = "A line.\n".repeat(11) + &fixture("foreign/sutherland.csv");
+    let example = "A line.\n".repeat(11) + &fixture_text("foreign/sutherland.csv");
     for text in [
         &example,
         "factor,k,n\n1099511627791,3,1111930\n",
@@ -77,7 +72,7 @@ fn tables_logs_and_documents_are_no_proofs() {
 
 #[test]
 fn a_row_that_names_the_columns_changes_nothing() {
-    let (dir, table) = (Sandbox::default(), fixture("foreign/sutherland.csv"));
+    let (dir, table) = (Sandbox::default(), fixture_text("foreign/sutherland.csv"));
     let proof = table.lines().next().unwrap();
     let import = |text: String, output: &str| {
         dir.write("table", text);

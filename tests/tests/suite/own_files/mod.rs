@@ -7,7 +7,7 @@ use std::fs::{self, Permissions};
 use std::os::unix::fs::{PermissionsExt, symlink};
 use std::time::Duration;
 
-use pomcert_tests::{Run, Sandbox, program, repository};
+use pomcert_tests::{Run, Sandbox, fixture, program};
 
 fn run(dir: &Sandbox, line: &str) -> Run {
     dir.pomprove(&line.split(' ').collect::<Vec<_>>())
@@ -15,10 +15,6 @@ fn run(dir: &Sandbox, line: &str) -> Run {
 
 fn mode(dir: &Sandbox, name: &str) -> u32 {
     fs::metadata(dir.path(name)).unwrap().permissions().mode() & 0o777
-}
-
-fn fixture(name: &str) -> Vec<u8> {
-    fs::read(repository().join("fixtures").join(name)).unwrap()
 }
 
 #[test]
