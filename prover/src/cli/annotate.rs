@@ -32,6 +32,7 @@ pub(crate) struct Args {
 }
 
 pub(crate) fn run(args: Args) -> Result<Status, Error> {
+    let stamp = store::Stamp::of(&args.certificate);
     let (mut certificate, output) = (read_certificate(&args.certificate)?, &args.output);
     store::require_writable(output)?;
     for (key, value) in args.notes.to_map()? {
@@ -44,8 +45,9 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
         }
     }
     let bytes = encode(&certificate)?;
-    match !store::is_stdout(&args.certificate) && place::same(&args.certificate, output) {
-        true => store::replace(output, &bytes),
+    let are_files = !store::is_stdout(&args.certificate) && !store::is_stdout(output);
+    match are_files && place::same(&args.certificate, output) {
+        true => store::replace(output, &bytes, || stamp.require_current(output)),
         false => store::create(output, &bytes),
     }?;
     let path = output.to_string_lossy();

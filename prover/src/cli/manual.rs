@@ -64,9 +64,9 @@ fn render(page: &Man) -> Result<Vec<u8>, Error> {
 /// Replaces the page of any release, which shows by its title, and no other file.
 fn write_page(path: &Path, page: &Man) -> Result<(), Error> {
     let is_title = |line: &str| line.starts_with(".TH pomprove");
-    store::require_regular(path)?;
-    match fs::read_to_string(path).is_ok_and(|old| old.lines().any(is_title)) {
-        true => store::replace(path, &render(page)?),
-        false => store::create(path, &render(page)?),
-    }
+    let is_page = || fs::read_to_string(path).is_ok_and(|old| old.lines().any(is_title));
+    store::replace(path, &render(page)?, || match !path.exists() || is_page() {
+        true => Ok(()),
+        false => Err(store::already_exists(path)),
+    })
 }

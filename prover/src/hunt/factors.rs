@@ -21,7 +21,7 @@ pub(crate) fn add(path: &Path, sieve: &Sieve) -> Result<(), Error> {
     // Another sieve may be adding to the same file.
     let _claim = Claim::wait_for(&with_suffix(&place::resolve(path), ".pomprove-lock"))?;
     let (series, mut known) = (sieve.series(), IndexSet::default());
-    let mut staged = store::Staged::beside(path)?;
+    let (stamp, mut staged) = (store::Stamp::of(path), store::Staged::beside(path)?);
     let failed = || Error::io("write", path);
     if path.exists() {
         each(path, series, |k, _| known.insert(k))?;
@@ -47,7 +47,9 @@ pub(crate) fn add(path: &Path, sieve: &Sieve) -> Result<(), Error> {
         )
         .map_err(failed())?;
     }
-    store::commit(staged.finish()?, path)
+    let staged = staged.finish()?;
+    stamp.require_current(path)?;
+    store::commit(staged, path)
 }
 
 /// The least factor that a file gives for each index.

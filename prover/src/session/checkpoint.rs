@@ -204,9 +204,9 @@ impl Checkpoint {
     /// Saves a state. On failure the earlier states are untouched.
     pub(crate) fn save(&mut self, state: &impl Serialize) -> Result<(), Error> {
         let previous = previous(&self.path);
-        // In a run of weeks, something else may have come to either name.
-        require_ours(&self.path).and_then(|()| require_ours(&previous))?;
         let staged = store::stage(&self.path, &self.encode(state)?)?;
+        // Something else may have come to either name, even during that wait for the disk.
+        require_ours(&self.path).and_then(|()| require_ours(&previous))?;
         if self.current_is_good {
             // If this fails, the file is gone already, or the rename below reports the cause.
             let _ = fs::rename(resolve(&self.path), resolve(&previous));

@@ -169,6 +169,10 @@ impl Claim {
 
 impl Drop for Claim {
     fn drop(&mut self) {
-        let _ = fs::remove_file(&self.0);
+        // A full disk may have taken only a part of the name.
+        let ours = owner::name() + "\n";
+        if fs::read(&self.0).is_ok_and(|text| ours.as_bytes().starts_with(&text)) {
+            let _ = fs::remove_file(&self.0);
+        }
     }
 }

@@ -16,6 +16,7 @@ mod shelf;
 pub(crate) mod signal;
 mod staged;
 mod stages;
+mod stamp;
 pub(crate) mod store;
 mod watch;
 

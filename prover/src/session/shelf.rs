@@ -76,7 +76,9 @@ impl FileShelf {
     /// Deletes the file. Call it only once its points are of no more use.
     pub(crate) fn remove(self) {
         drop(self.file);
-        let _ = fs::remove_file(resolve(&self.path));
+        if let Ok(false) = store::is_foreign(&self.path, &self.header) {
+            let _ = fs::remove_file(resolve(&self.path));
+        }
     }
 
     fn offset(&self, index: usize) -> u64 {

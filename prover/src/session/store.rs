@@ -14,6 +14,7 @@ pub(crate) use super::place::is_stdout;
 use super::place::{directory_of, resolve, with_suffix};
 use super::progress::say;
 pub(crate) use super::staged::{Staged, sweep};
+pub(crate) use super::stamp::Stamp;
 use crate::Error;
 
 /// To sync so many files one by one is quicker than to wait for the writes of other programs too.
@@ -121,13 +122,17 @@ pub(crate) fn commit(file: TempPath, path: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-/// Writes `path`, over whatever regular file is there: the caller must know that file for ours.
-pub(crate) fn replace(path: &Path, bytes: &[u8]) -> Result<(), Error> {
-    if is_stdout(path) {
-        return print(bytes);
-    }
+/// Writes `path`, over whatever regular file `make_way` leaves there. That is called after the wait
+/// for the disk, and must refuse, or set aside, a file that is not ours to replace.
+pub(crate) fn replace(
+    path: &Path,
+    bytes: &[u8],
+    make_way: impl FnOnce() -> Result<(), Error>,
+) -> Result<(), Error> {
+    let staged = stage(path, bytes)?;
     require_regular(path)?;
-    commit(stage(path, bytes)?, path)
+    make_way()?;
+    commit(staged, path)
 }
 
 /// Writes `path`, unless it exists: then it must already hold these bytes.

@@ -12,6 +12,7 @@ use crate::hunt::Series;
 use crate::hunt::candidates::{Candidates, Coverage};
 use crate::hunt::listing::{self, Goal, Intent, Job};
 use crate::session::progress::say;
+use crate::session::store::Stamp;
 
 /// Remove the terms that have a small factor, and write the rest as an ABC file
 #[derive(clap::Args)]
@@ -52,6 +53,7 @@ pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
     args.run.writing(&args.output);
     let (series, output) = (args.family, &args.output);
     let mut intent = Intent::open(output, series)?;
+    let stamp = Stamp::of(output).into();
     let old = listing::earlier(output, series)?;
     // A command that names its terms and its bound stands alone.
     let Target { from, to, input } = &mut args.target;
@@ -83,6 +85,7 @@ pub(crate) fn run(mut args: Args) -> Result<Status, Error> {
         series,
         goal: &goal,
         output,
+        stamp,
         stops_short: args.stop_short,
         threads: args.run.threads(),
         interval: args.run.checkpoint_interval,

@@ -289,10 +289,12 @@ fn read<T: DeserializeOwned>(path: &Path) -> Option<T> {
 
 /// Replaces a file of the same type. Any other is kept under another name.
 fn replace<T: Serialize + DeserializeOwned>(path: &Path, value: &T) -> Result<(), Error> {
-    if path.is_file() && read::<T>(path).is_none() {
-        store::set_aside(path, "is damaged, or no file of this search")?;
-    }
-    store::replace(path, &json(value))
+    store::replace(path, &json(value), || {
+        if path.is_file() && read::<T>(path).is_none() {
+            store::set_aside(path, "is damaged, or no file of this search")?;
+        }
+        Ok(())
+    })
 }
 
 fn json(value: &impl Serialize) -> Vec<u8> {

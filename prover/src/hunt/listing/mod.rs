@@ -2,6 +2,7 @@
 
 mod goal;
 
+use std::cell::Cell;
 use std::fs;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -14,7 +15,8 @@ use super::{Series, factors};
 use crate::Error;
 use crate::session::checkpoint::{self, beside, with_suffix};
 use crate::session::progress::say;
-use crate::session::{escape, store};
+use crate::session::store::Stamp;
+use crate::session::{escape, place, store};
 
 /// A list that has no check is sieved again up to this depth, to see whether it is whole.
 const CONFIRMED_DEPTH: u64 = 1 << 24;
@@ -24,6 +26,8 @@ pub(crate) struct Job<'a> {
     pub series: Series,
     pub goal: &'a Goal,
     pub output: &'a Path,
+    /// That of the output, as this run last read or wrote it.
+    pub stamp: Cell<Stamp>,
     /// Whether to write what there is, at the depth that it has reached.
     pub stops_short: bool,
     pub threads: usize,
@@ -142,10 +146,26 @@ fn complete(
     let stored = (job.goal.factors)
         .iter()
         .try_for_each(|path| factors::add(path, sieve));
-    let stored = stored.and_then(|()| store::replace(job.output, list.to_abc(series).as_bytes()));
+    let stored = stored.and_then(|()| write(job, list.to_abc(series).as_bytes()));
     stored.inspect_err(|_| saved.save_and_report())?;
     saved.conclude();
     Ok((list, removed))
+}
+
+/// Writes the output. A file that has come there meanwhile is set aside. To refuse it could lose the
+/// work, since a checkpoint resumes only with the list that it started from.
+fn write(job: &Job, bytes: &[u8]) -> Result<(), Error> {
+    if store::is_stdout(job.output) {
+        return store::print(bytes);
+    }
+    let staged = store::stage(job.output, bytes)?;
+    store::require_regular(job.output)?;
+    if (job.stamp.replace(Stamp::of(&staged))).is_outdated(job.output) {
+        let target = job.output.is_symlink().then(|| place::resolve(job.output));
+        let file = target.as_deref().unwrap_or(job.output);
+        store::set_aside(file, "has changed during the sieve")?;
+    }
+    store::commit(staged, job.output)
 }
 
 /// Where a list has no check, finds out if it can whether the list is all that is left of the range.

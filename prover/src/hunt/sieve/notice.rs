@@ -50,9 +50,12 @@ impl Notice {
     /// Only a display is at stake, so a failure is ignored, and another file of that name stays.
     pub(super) fn post(&self, checkpoint: &Path) {
         let path = path(checkpoint);
-        if !path.exists() || Self::read(&path).is_some() {
-            let _ = store::replace(&path, &serde_json::to_vec(self).unwrap_or_default());
-        }
+        let make_way = || match !path.exists() || Self::read(&path).is_some() {
+            true => Ok(()),
+            false => Err(store::already_exists(&path)),
+        };
+        let bytes = serde_json::to_vec(self).unwrap_or_default();
+        let _ = store::replace(&path, &bytes, make_way);
     }
 
     /// Deletes the notice of a checkpoint.

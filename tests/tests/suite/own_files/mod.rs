@@ -1,6 +1,7 @@
 //! `pomprove` deletes and replaces only what is its own, and knows a file under any of its names.
 #![cfg(unix)]
 
+mod latecomers;
 mod property;
 
 use std::fs::{self, Permissions};

@@ -19,11 +19,15 @@ pub(crate) fn private_name(checkpoint: &Path, purpose: &str) -> PathBuf {
     name.into()
 }
 
+/// Our lock is always an empty file.
+fn is_foreign(path: &Path) -> bool {
+    fs::symlink_metadata(path).is_ok_and(|found| !found.is_file() || found.len() > 0)
+}
+
 impl Lock {
     pub(crate) fn take(checkpoint: &Path) -> Result<Self, String> {
         let path = private_name(checkpoint, "lock");
-        // Ours is always empty, and is deleted at the end.
-        if fs::symlink_metadata(&path).is_ok_and(|found| !found.is_file() || found.len() > 0) {
+        if is_foreign(&path) {
             let name = printable(&path.to_string_lossy());
             return Err(format!("{name} is in the way"));
         }
@@ -78,6 +82,9 @@ fn is_at(_: &File, path: &Path) -> bool {
 
 impl Drop for Lock {
     fn drop(&mut self) {
-        let _ = fs::remove_file(private_name(&self.checkpoint, "lock"));
+        let path = private_name(&self.checkpoint, "lock");
+        if !is_foreign(&path) {
+            let _ = fs::remove_file(path);
+        }
     }
 }

@@ -64,9 +64,8 @@ impl Store {
 
     /// At every moment, the last good save is whole under the name or under `.prev`.
     pub(crate) fn save(&mut self, loops: &Loops) -> io::Result<()> {
-        self.check_way()?;
         let part = self.part();
-        let _ = fs::remove_file(&part);
+        self.delete(&part);
         let written = File::create_new(&part).and_then(|mut file| {
             // The file is trusted, so its owner may well have closed it to others. Not every disk has modes.
             let _ =
@@ -74,7 +73,7 @@ impl Store {
             file.write_all(&layout::encode(&self.identity, loops))?;
             file.sync_all()
         });
-        written.inspect_err(|_| drop(fs::remove_file(&part)))?;
+        (self.check_way().and(written)).inspect_err(|_| self.delete(&part))?;
         if std::mem::take(&mut self.current_is_good) && self.path.exists() {
             fs::rename(&self.path, self.previous())?;
         }
@@ -88,7 +87,12 @@ impl Store {
 
     /// Deletes a checkpoint whose work is done. One left behind does no harm.
     pub(crate) fn remove(&self) {
-        for file in self.files().iter().filter(|file| self.may_replace(file)) {
+        self.files().iter().for_each(|file| self.delete(file));
+    }
+
+    /// A name that was free is never unlinked, since a file may have come to it after the look.
+    fn delete(&self, file: &Path) {
+        if file.exists() && self.may_replace(file) {
             let _ = fs::remove_file(file);
         }
     }
@@ -107,7 +111,7 @@ impl Store {
         [self.previous(), self.part(), self.path.clone()]
     }
 
-    /// A run may last for days, so this is asked anew before each save.
+    /// A run may last for days, so each save asks this anew, after its wait for the disk.
     fn check_way(&self) -> io::Result<()> {
         match self.files().iter().find(|file| !self.may_replace(file)) {
             None => Ok(()),
