@@ -47,7 +47,7 @@ pub(crate) fn run(args: Args) -> Result<Status, Error> {
     let bytes = encode(&certificate)?;
     let are_files = !store::is_stdout(&args.certificate) && !store::is_stdout(output);
     match are_files && place::same(&args.certificate, output) {
-        true => store::replace(output, &bytes, || stamp.require_current(output)),
+        true => store::replace(output, &bytes, |_| stamp.require_current(output)),
         false => store::create(output, &bytes),
     }?;
     let path = output.to_string_lossy();

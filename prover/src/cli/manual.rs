@@ -65,8 +65,5 @@ fn render(page: &Man) -> Result<Vec<u8>, Error> {
 fn write_page(path: &Path, page: &Man) -> Result<(), Error> {
     let is_title = |line: &str| line.starts_with(".TH pomprove");
     let is_page = || fs::read_to_string(path).is_ok_and(|old| old.lines().any(is_title));
-    store::replace(path, &render(page)?, || match !path.exists() || is_page() {
-        true => Ok(()),
-        false => Err(store::already_exists(path)),
-    })
+    store::replace_own(path, &render(page)?, is_page)
 }

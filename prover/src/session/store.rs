@@ -122,17 +122,29 @@ pub(crate) fn commit(file: TempPath, path: &Path) -> Result<(), Error> {
     Ok(())
 }
 
-/// Writes `path`, over whatever regular file `make_way` leaves there. That is called after the wait
-/// for the disk, and must refuse, or set aside, a file that is not ours to replace.
+/// Writes `path`, over whatever regular file `make_way` leaves there. That is called with the staged
+/// file, after the wait for the disk, and must refuse, or set aside, one that is not ours to replace.
 pub(crate) fn replace(
     path: &Path,
     bytes: &[u8],
-    make_way: impl FnOnce() -> Result<(), Error>,
+    make_way: impl FnOnce(&Path) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let staged = stage(path, bytes)?;
     require_regular(path)?;
-    make_way()?;
+    make_way(&staged)?;
     commit(staged, path)
+}
+
+/// As [`replace`], and refuses a file at `path` unless it `is_ours`.
+pub(crate) fn replace_own(
+    path: &Path,
+    bytes: &[u8],
+    is_ours: impl FnOnce() -> bool,
+) -> Result<(), Error> {
+    replace(path, bytes, |_| match !path.exists() || is_ours() {
+        true => Ok(()),
+        false => Err(already_exists(path)),
+    })
 }
 
 /// Writes `path`, unless it exists: then it must already hold these bytes.

@@ -289,7 +289,7 @@ fn read<T: DeserializeOwned>(path: &Path) -> Option<T> {
 
 /// Replaces a file of the same type. Any other is kept under another name.
 fn replace<T: Serialize + DeserializeOwned>(path: &Path, value: &T) -> Result<(), Error> {
-    store::replace(path, &json(value), || {
+    store::replace(path, &json(value), |_| {
         if path.is_file() && read::<T>(path).is_none() {
             store::set_aside(path, "is damaged, or no file of this search")?;
         }

@@ -158,14 +158,14 @@ fn write(job: &Job, bytes: &[u8]) -> Result<(), Error> {
     if store::is_stdout(job.output) {
         return store::print(bytes);
     }
-    let staged = store::stage(job.output, bytes)?;
-    store::require_regular(job.output)?;
-    if (job.stamp.replace(Stamp::of(&staged))).is_outdated(job.output) {
-        let target = job.output.is_symlink().then(|| place::resolve(job.output));
-        let file = target.as_deref().unwrap_or(job.output);
-        store::set_aside(file, "has changed during the sieve")?;
-    }
-    store::commit(staged, job.output)
+    store::replace(job.output, bytes, |staged| {
+        if (job.stamp.replace(Stamp::of(staged))).is_outdated(job.output) {
+            let target = job.output.is_symlink().then(|| place::resolve(job.output));
+            let file = target.as_deref().unwrap_or(job.output);
+            store::set_aside(file, "has changed during the sieve")?;
+        }
+        Ok(())
+    })
 }
 
 /// Where a list has no check, finds out if it can whether the list is all that is left of the range.

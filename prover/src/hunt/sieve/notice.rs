@@ -50,12 +50,8 @@ impl Notice {
     /// Only a display is at stake, so a failure is ignored, and another file of that name stays.
     pub(super) fn post(&self, checkpoint: &Path) {
         let path = path(checkpoint);
-        let make_way = || match !path.exists() || Self::read(&path).is_some() {
-            true => Ok(()),
-            false => Err(store::already_exists(&path)),
-        };
         let bytes = serde_json::to_vec(self).unwrap_or_default();
-        let _ = store::replace(&path, &bytes, make_way);
+        let _ = store::replace_own(&path, &bytes, || Self::read(&path).is_some());
     }
 
     /// Deletes the notice of a checkpoint.
